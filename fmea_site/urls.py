@@ -1,8 +1,11 @@
 from django.urls import include, path
 
+from apps.jobs.progress import current_stage
+
 handler500 = "fmea_site.refusals.server_error"
 
 urlpatterns = [
+    path("progress/", current_stage, name="progress"),
     path("", include("apps.accounts.urls")),
     path("", include("apps.panels.urls")),
     path("", include("apps.rankings.urls")),

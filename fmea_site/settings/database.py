@@ -46,6 +46,13 @@ CACHES = {
         "OPTIONS": {"MAX_ENTRIES": 100_000},
     }
 }
+# How far long requests have come. On SQLite such a request may hold the only write lock.
+CACHES["progress"] = CACHES["default"]
+if _database["ENGINE"] == _SQLITE:
+    CACHES["progress"] = {
+        "BACKEND": "django.core.cache.backends.filebased.FileBasedCache",
+        "LOCATION": str(DATA_DIR / "progress"),
+    }
 
 RETENTION_YEARS = env.int("FMEA_RETENTION_YEARS", 0)
 if not 0 <= RETENTION_YEARS <= 1000:

@@ -25,7 +25,7 @@ _TABLE = {
     "account": {
         "": """account account_change_password account_reauthenticate mfa_reauthenticate
             mfa_activate_totp mfa_deactivate_totp mfa_view_recovery_codes
-            mfa_generate_recovery_codes mfa_download_recovery_codes tokens""",
+            mfa_generate_recovery_codes mfa_download_recovery_codes tokens progress""",
         "api": """account projects import preview_import+reads scales methods all_actions
             awaiting_review""",
         "documents": "help help_page help_picture",
