@@ -8,9 +8,8 @@ import json
 import subprocess
 import sys
 import threading
-import time
-from collections.abc import Iterator
-from itertools import count
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -27,6 +26,7 @@ _LARGE = 100_000
 _HUGE = 250_000
 _PART = 120_000
 _MOST_SECONDS = 600
+_WHOLE = "whole.pdf"
 
 # Two queues, so that a report of a second does not wait for one of a minute.
 _large_lock = threading.Lock()
@@ -51,43 +51,44 @@ def print_pdf(report: Block, attachments: dict[str, str], timestamp: int) -> byt
     if size <= _LARGE:
         return typst_process.compile_pdf(inputs, timestamp, glyphs.fonts())
     if size <= _HUGE:
-        with _large_lock:
-            return _run_in_child(
-                time.monotonic() + _MOST_SECONDS, inputs=inputs, timestamp=timestamp
-            )
+        with _large_lock, _child() as (run, folder):
+            run(inputs=inputs, path=str(folder / _WHOLE), timestamp=timestamp)
+            return (folder / _WHOLE).read_bytes()
     if not _huge_slots.acquire(blocking=False):
         raise Busy("Several very large documents are being made. Try again in a minute.")
     try:
-        with _huge_lock, TemporaryDirectory(prefix="fmea-report-") as folder:
-            deadline = time.monotonic() + _MOST_SECONDS
-            _set_parts(report, Path(folder), deadline)
+        with _huge_lock, _child() as (run, folder):
+            for number, (block, part) in enumerate(_take_parts(report)):
+                block["file"] = f"{number}.pdf"
+                own = {"template": part["template"], "report": json.dumps(part, ensure_ascii=False)}
+                block["count"] = run(inputs=own, path=str(folder / block["file"]))
             inputs["report"] = json.dumps(report, ensure_ascii=False)
-            return _run_in_child(deadline, inputs=inputs, timestamp=timestamp, parts=folder)
+            run(inputs=inputs, path=str(folder / _WHOLE), timestamp=timestamp, parts=str(folder))
+            return (folder / _WHOLE).read_bytes()
     finally:
         _huge_slots.release()
 
 
-def _set_parts(report: Block, folder: Path, deadline: float) -> None:
-    """Keep the start of each table or form. Print the rest as PDFs for the document to include."""
-    names = (f"{number}.pdf" for number in count(1))
+def _take_parts(report: Block) -> list[tuple[Block, Block]]:
+    """Keep the start of each table or form. Gives each other part, after the block in its place."""
     settings = {key: value for key, value in report.items() if key not in ("sections", "cover")}
+    parts: list[tuple[Block, Block]] = []
 
-    def printed(part: object, section: Block) -> Block:
-        name, data = next(names), {**settings, **section, "blocks": [], "part": part}
-        inputs = {"template": report["template"], "report": json.dumps(data, ensure_ascii=False)}
-        pages = int(_run_in_child(deadline, inputs=inputs, path=str(folder / name)))
-        return {"type": "pages", "file": name, "count": pages}
+    def taken(part: object, section: Block) -> Block:
+        parts.append(({"type": "pages"}, {**settings, **section, "blocks": [], "part": part}))
+        return parts[-1][0]
 
     for section in report["sections"]:
         blocks = section["blocks"]
         if report["template"] == "form":
             sheets = blocks[1:]
-            section["blocks"] = [blocks[0], *(printed(sheets[s], section) for s in _slices(sheets))]
+            section["blocks"] = [blocks[0], *(taken(sheets[s], section) for s in _slices(sheets))]
             continue
         section["blocks"] = []
         for block in blocks:
             first, *rest = _split(block) if block["type"] == "table" else [block]
-            section["blocks"] += [first, *(printed(table, section) for table in rest)]
+            section["blocks"] += [first, *(taken(table, section) for table in rest)]
+    return parts
 
 
 def _slices(items: list[Any], used: int = 0) -> Iterator[slice]:
@@ -110,16 +111,36 @@ def _split(table: Block) -> Iterator[Block]:
         yield {**table, "rows": table["rows"][rows], "tall": table["tall"][rows]}
 
 
-def _run_in_child(deadline: float, **job: Any) -> bytes:
-    """Run Typst in a child process, which frees its memory and can be killed on its own."""
-    try:
-        return subprocess.check_output(
-            [sys.executable, "-P", typst_process.__file__],
-            input=json.dumps(job).encode(),
-            timeout=deadline - time.monotonic(),
-        )
-    except subprocess.SubprocessError as error:
-        raise Conflict(
-            "This document is too large for the server's memory or time. The worksheet and the "
-            "ranking can still be downloaded as spreadsheets."
-        ) from error
+@contextmanager
+def _child() -> Iterator[tuple[Callable[..., int], Path]]:
+    """Typst in a child process, which frees its memory and can be killed on its own.
+
+    Gives a function that runs a job of `typst_process` and counts its pages, and a folder.
+    """
+    command = [sys.executable, "-P", typst_process.__file__]
+    with TemporaryDirectory(prefix="fmea-report-") as folder:
+        child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        timer = threading.Timer(_MOST_SECONDS, child.kill)
+        timer.daemon = True
+        timer.start()
+
+        def run(**job: Any) -> int:
+            assert child.stdin
+            assert child.stdout
+            try:
+                child.stdin.write(f"{json.dumps(job)}\n".encode())
+                child.stdin.flush()
+                return int(child.stdout.readline())
+            except (OSError, ValueError) as error:
+                raise Conflict(
+                    "This document is too large for the server's memory or time. The worksheet "
+                    "and the ranking can still be downloaded as spreadsheets."
+                ) from error
+
+        try:
+            yield run, Path(folder)
+        finally:
+            timer.cancel()
+            child.kill()
+            with suppress(OSError):
+                child.communicate()

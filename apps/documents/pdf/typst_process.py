@@ -1,4 +1,4 @@
-"""Run typst. It imports nothing of ours, since it is also a program: JSON in, the PDF out."""
+"""Run typst. It imports nothing of ours, since it is also a program with a job on each line."""
 
 import json
 import re
@@ -7,6 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import typst
+
+# Typst keeps what it has computed until this many compilations have not used it.
+_CACHE_AGE = 11
 
 
 def compile_pdf(
@@ -26,12 +29,17 @@ def compile_pdf(
     return pdf
 
 
-def compile_part(inputs: dict[str, str], path: str, fonts: typst.Fonts) -> int:
-    """Write some rows of a long table to `path`, and count its pages."""
-    _compiler(inputs, fonts).compile(output=path, pdf_tags=False)
+def _run(fonts: typst.Fonts, inputs: dict[str, str], path: str, **whole: Any) -> int:
+    """Write a whole document, or some of its rows, to `path`, and count the pages."""
+    if whole:
+        Path(path).write_bytes(compile_pdf(inputs, fonts=fonts, **whole))
+    else:
+        _compiler(inputs, fonts).compile(output=path, pdf_tags=False)
+        # Free the part's memory for the next. The library has no call that empties its cache.
+        for _ in range(_CACHE_AGE):
+            typst.Compiler(b"", font_paths=fonts).compile(format="svg")
     # From the PDF's XMP metadata. Asking typst would lay the pages out a second time.
-    [pages] = re.findall(rb"<xmpTPg:NPages>(\d+)<", Path(path).read_bytes())
-    return int(pages)
+    return int(re.findall(rb"<xmpTPg:NPages>(\d+)<", Path(path).read_bytes())[-1])
 
 
 def _compiler(
@@ -43,8 +51,7 @@ def _compiler(
 
 
 if __name__ == "__main__":
-    job = json.load(sys.stdin.buffer)
-    if "path" in job:
-        print(compile_part(**job, fonts=typst.Fonts()))
-    else:
-        sys.stdout.buffer.write(compile_pdf(**job, fonts=typst.Fonts()))
+    # Finding the fonts takes as long as setting a hundred rows, so one process sets all parts.
+    found = typst.Fonts()
+    for line in sys.stdin.buffer:
+        print(_run(found, **json.loads(line)), flush=True)
