@@ -110,6 +110,14 @@ class Logo(models.Model):
     png = models.TextField()
 
 
+class SourceLook(models.Model):
+    """How the imported sheet looked. It never changes, so it serves every revision too."""
+
+    project = models.OneToOneField(Project, models.CASCADE, related_name="source_look")
+    # As in a project file.
+    content = models.JSONField()
+
+
 class Role(models.TextChoices):
     LEAD = "lead"
     EDITOR = "editor"

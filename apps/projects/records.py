@@ -9,7 +9,7 @@ from typing import Any, cast
 from django.db.models import TextField
 from django.db.models.functions import Cast
 
-from apps.projects.models import Expert, Factor, FailureMode, Logo, Part, Project
+from apps.projects.models import Expert, Factor, FailureMode, Logo, Part, Project, SourceLook
 from apps.worksheets import columns
 from apps.worksheets.project_file import (
     FORMAT,
@@ -20,6 +20,7 @@ from apps.worksheets.project_file import (
     FailureModeRecord,
     ProjectFile,
 )
+from apps.worksheets.project_file.look import Look
 from apps.worksheets.project_file.panel import shares_of
 from apps.worksheets.project_file.records import FactorWeighting
 from apps.worksheets.structure import GROUP_KEYS
@@ -133,6 +134,12 @@ def source_of(project: Project) -> str:
 def stored_logo(project: Project) -> str:
     """As in a project file. `structure_file` leaves it out, so that runs do not store it."""
     return Logo.objects.filter(project=project).values_list("png", flat=True).first() or ""
+
+
+def stored_look(project: Project) -> Look | None:
+    """`structure_file` leaves it out too."""
+    content = SourceLook.objects.filter(project=project).values_list("content", flat=True).first()
+    return Look.read(content) if content else None
 
 
 def failure_mode_records(

@@ -43,6 +43,8 @@ class Action(Versioned):
     status = models.CharField(max_length=20, choices=Status, default=Status.OPEN)
     evidence = models.TextField(blank=True)
     done_at = models.DateTimeField(null=True)
+    # As in a project file.
+    source_column = models.CharField(max_length=3, blank=True, default="", db_default="")
     reminded = models.PositiveSmallIntegerField(choices=Reminded, default=Reminded.NOT_YET)
 
     class Meta:

@@ -5,7 +5,7 @@ from apps.engine.errors import InputError
 from apps.panels.snapshots import latest_round, round_file
 from apps.projects.access import get_project
 from apps.projects.models import Project
-from apps.projects.records import stored_logo
+from apps.projects.records import stored_logo, stored_look
 from apps.rankings.storage import to_text
 from apps.transfer import history_records, review_records, round_records, run_records
 from apps.worksheets.project_file import ProjectFile
@@ -21,7 +21,7 @@ def export_project(
     """
     project = get_project(actor, project.pk)
     file = round_file(latest_round(project), personal=True)
-    file.logo = stored_logo(project)
+    file.logo, file.source_look = stored_logo(project), stored_look(project)
     round_records.export_records(project, file)
     review_records.export_actions(project, file)
     if past:

@@ -51,6 +51,7 @@ def import_actions(actor: Actor, project: Project, file: ProjectFile) -> None:
                 failure_mode=modes[mode.code],
                 number=record.number or check_number(next(free), "actions"),
                 done_at=record.done_at,
+                source_column=record.source_column,
                 **{field: getattr(record, field) for field in FIELDS},
             )
             if not action.owner_email and action.owner.lower() in members:

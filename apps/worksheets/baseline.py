@@ -22,7 +22,9 @@ Key = tuple[str, ...]
 
 BLANK = "."
 ACTION_FIELDS = tuple(
-    name for name in ActionRecord.model_fields if name not in ("number", "owner_email", "done_at")
+    name
+    for name in ActionRecord.model_fields
+    if name not in ("number", "owner_email", "done_at", "source_column")
 )
 SEVERITIES: Key = ("effects",)
 _HASH_LENGTH = 5

@@ -12,7 +12,7 @@ from apps.engine.scales import load_scale
 from apps.projects import audit
 from apps.projects.access import get_project, lock_project_as_lead
 from apps.projects.models import Member, Project
-from apps.projects.records import stored_logo, structure_file
+from apps.projects.records import stored_logo, stored_look, structure_file
 from apps.projects.services.members import add_member
 from apps.projects.services.parts import retired_codes
 from apps.reviews.records import comment_records
@@ -82,7 +82,7 @@ def copy_project(actor: Actor, source: Project, name: str) -> Project:
     The panel, its ratings and the actions stay behind. Agreed values and comments come along.
     """
     file = structure_file(get_project(actor, source.pk))
-    file.experts, file.logo = [], stored_logo(source)
+    file.experts, file.logo, file.source_look = [], stored_logo(source), stored_look(source)
     file.comments = [comment for comment in comment_records(source) if not comment.exempts]
     for mode in file.failure_modes:
         mode.revised, mode.predicted = {}, {}

@@ -17,7 +17,7 @@ from apps.projects.access import lock_project_as_lead, require_writer
 from apps.projects.anonymity import anonymity_is_binding
 from apps.projects.batches import write_in_batches
 from apps.projects.errors import Conflict
-from apps.projects.models import Expert, Factor, FailureMode, Logo, Project, Role
+from apps.projects.models import Expert, Factor, FailureMode, Logo, Project, Role, SourceLook
 from apps.projects.records import answers_of, values_of
 from apps.worksheets.project_file import FORMAT, VERSION, ProjectFile
 from apps.worksheets.project_file.decoding import check_storable
@@ -68,6 +68,8 @@ def create_structure(actor: Actor, file: ProjectFile) -> Project:
     project.role = Role.LEAD
     if file.logo:
         Logo.objects.create(project=project, png=file.logo)
+    if file.source_look:
+        SourceLook.objects.create(project=project, content=file.source_look.to_json())
     Factor.objects.bulk_create(
         Factor(project=project, position=index, **values_of(Factor, record))
         for index, record in enumerate(file.factors)

@@ -16,6 +16,7 @@ from apps.transfer.merging.planning import plan_merge
 from apps.transfer.merging.three_way import Choices, Incoming, Merge
 from apps.worksheets.project_file import ProjectFile
 from apps.worksheets.spreadsheets import Layout, Reading, read_spreadsheet
+from apps.worksheets.spreadsheets.looks import look_of
 
 
 def read_for(
@@ -28,7 +29,7 @@ def read_for(
 
 def import_spreadsheet(actor: Actor, reading: Reading, *, name: str = "") -> Project:
     """A new project. A question that must be answered is an InputError at its key in the layout."""
-    file = reading.project()
+    file = reading.project().model_copy(update={"source_look": look_of(reading)})
     if name.strip():
         frame = file.model_copy(update={"failure_modes": []}).to_json()
         file = file.model_copy(update={"name": ProjectFile.read(frame | {"name": name}).name})

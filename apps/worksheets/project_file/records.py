@@ -21,6 +21,7 @@ from apps.worksheets.project_file.fields import (
     Text,
     Weight,
 )
+from apps.worksheets.project_file.look import Look
 from apps.worksheets.project_file.review_records import (
     AcceptanceRecord,
     ActionRecord,
@@ -177,6 +178,7 @@ class ProjectFile(Record):
     source_title: Text = ""
     source_header: Annotated[dict[Code, Text], Field(max_length=MAX_HEADER_FIELDS)] = {}
     source_columns: Annotated[list[SourceColumn], Field(max_length=MAX_EXTRA_COLUMNS)] = []
+    source_look: Look | None = None
     # A PNG picture in Base64, for the forms.
     logo: str = ""
     # A built-in scale's id, or a custom scale; see `apps.engine.scales.load_scale`.

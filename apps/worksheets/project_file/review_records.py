@@ -46,6 +46,8 @@ class ActionRecord(Record):
     status: Literal["open", "in-progress", "done", "cancelled"] = "open"
     evidence: Text = ""
     done_at: Moment | None = None
+    # The letter of the column that it came from, if the imported sheet has several for actions.
+    source_column: Annotated[str, StringConstraints(pattern=r"^[A-Z]{0,3}$")] = ""
 
 
 class AcceptanceRecord(Record):

@@ -33,6 +33,7 @@ ACTION_COLUMNS = {
     ),
     "kind": "Kind of action",
     "done_at": "Completed on",
+    "source_column": "Imported from column",
 }
 LIST_HEADINGS: dict[Role, str] = {"expert": "Expert", "factor": "Factor", "rating": "Rating"}
 COMPUTED_HEADINGS = (
@@ -61,6 +62,7 @@ _KEPT = {
     "source_title",
     "source_header",
     "source_columns",
+    "source_look",
     "study",
     "criteria",
     "scale",

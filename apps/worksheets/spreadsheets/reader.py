@@ -55,6 +55,8 @@ class Reading:
     made_codes: set[str] = field(repr=False)
     # Whose rating form this is, if it is one.
     form: dict[str, Any] = field(default_factory=dict)
+    # The file itself, for `looks`.
+    content: bytes = field(default=b"", repr=False)
 
     def project(self) -> ProjectFile:
         """The project, or an InputError that asks the first question that must be answered."""
@@ -124,6 +126,7 @@ def read_spreadsheet(
             for mode, gathered in zip(draft.failure_modes, groups.drafts, strict=True)
         },
         made_codes=made_codes,
+        content=data,
         form=first.settings.form if first.settings else {},
     )
 

@@ -118,13 +118,16 @@ def read_structure(
 
 
 def _read_action(row: Row, heading: str, text: str) -> bool:
-    """Read an action's kind, or the day on which it was completed."""
+    """Read an action's kind, its imported column, or the day on which it was completed."""
     name, number = (
         found.groups() if (found := re.fullmatch(r"(.+) (\d\d?)", heading)) else (heading, 1)
     )
     for action in row["actions"][int(number) - 1 : int(number)]:
         if name == ACTION_COLUMNS["kind"] and text.lower() in ("prevention", "detection"):
             action["kind"] = text.lower()
+            return True
+        if name == ACTION_COLUMNS["source_column"] and re.fullmatch("[A-Z]{1,3}", text):
+            action["source_column"] = text
             return True
         if name == ACTION_COLUMNS["done_at"] and (day := date_in(text)):
             # At noon it is the same day in nearly every time zone.

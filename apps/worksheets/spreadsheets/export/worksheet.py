@@ -129,9 +129,11 @@ def worksheet_table(
     columns += [*texts("note", "cause"), *summary("O"), *texts("controls"), *summary("D")]
     columns += [each for code in codes if code not in ("S", "O", "D") for each in summary(code)]
     columns += [("RPN", rpn("original")), ("Priority", priority("original"))]
+    sources = []
     for index in range(min(max([1, *(len(mode.actions) for mode in modes)]), 60)):
-        *usual, kind, done_at = (_action_column(field, index) for field in ACTION_COLUMNS)
+        *usual, kind, done_at, source = (_action_column(field, index) for field in ACTION_COLUMNS)
         columns += [*usual, *if_used(kind, done_at)]
+        sources += if_used(source)
     columns += if_used((ACCEPTED, lambda mode: mode.acceptance.reason if mode.acceptance else None))
     columns += [_own_column("Revised ", "revised", code) for code in codes]
     columns += if_used(("Revised RPN", rpn("revised")), ("Revised priority", priority("revised")))
@@ -143,7 +145,7 @@ def worksheet_table(
     printed = printed if is_panel else len(columns)
     # The control plan has a form of its own, and would make this page too wide to read.
     columns += texts(*{column.family for column in COLUMNS}, plan=True)
-    columns += structure_columns(project)
+    columns += [*structure_columns(project), *sources]
     rows = [[value(mode) for _, value in columns] for mode in project.failure_modes]
     table = FlatTable("Worksheet", [heading for heading, _ in columns], rows, printed)
     return with_settings(table, Settings(project, baseline=baseline))

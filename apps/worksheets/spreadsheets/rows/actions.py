@@ -6,7 +6,7 @@ from typing import Any
 
 from apps.worksheets.project_file.fields import MAX_NAME_LENGTH, MAX_TEXT_LENGTH
 from apps.worksheets.spreadsheets.columns.measure_columns import measure_kind
-from apps.worksheets.spreadsheets.files.grid import DAY_ZERO
+from apps.worksheets.spreadsheets.files.grid import DAY_ZERO, column_letter
 from apps.worksheets.spreadsheets.layout import Column
 from apps.worksheets.spreadsheets.vocabulary import (
     is_word,
@@ -119,6 +119,8 @@ def read_actions(
         else:
             kind = {} if exact else {"kind": measure_kind(column.heading)}
             actions[column.index] = {"what": text[:MAX_TEXT_LENGTH], **kind}
+            if len(whats) > 1 and not exact:
+                actions[column.index]["source_column"] = column_letter(column.index)
     for column in columns:
         text = texts.get(column.index, "") if column.role == "taken" else ""
         if not actions and not _says_none(text):
