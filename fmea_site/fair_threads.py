@@ -2,8 +2,12 @@
 
 A request gives up Python's interpreter lock at each query, and by default waits 5 ms to get it back
 from a busy thread. A shorter wait costs throughput, so it holds only during an import.
+
+A full garbage collection stops all threads, and takes long while an import's rows are in memory.
+So those are rare during an import.
 """
 
+import gc
 import sys
 import threading
 from collections.abc import Callable
@@ -11,6 +15,7 @@ from collections.abc import Callable
 from django.http import HttpRequest, HttpResponse
 
 _USUAL_SECONDS, _SHORT_SECONDS = sys.getswitchinterval(), 0.0001
+_USUAL_FULL_COLLECTION, _RARE_FULL_COLLECTION = gc.get_threshold()[2], 200
 
 
 def share_during_imports(
@@ -23,6 +28,8 @@ def share_during_imports(
         with lock:
             importing += change
             sys.setswitchinterval(_SHORT_SECONDS if importing else _USUAL_SECONDS)
+            full = _RARE_FULL_COLLECTION if importing else _USUAL_FULL_COLLECTION
+            gc.set_threshold(*gc.get_threshold()[:2], full)
 
     def middleware(request: HttpRequest) -> HttpResponse:
         if "/import/" not in request.path_info:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from django.db.models import Exists, OuterRef, QuerySet
@@ -14,6 +14,7 @@ from apps.panels.models import Assignment, Link, Round
 from apps.panels.scope import asked_ids, in_codes
 from apps.panels.severity import shared_severity
 from apps.panels.values import ABSTAINED
+from apps.projects.batches import write_in_batches
 from apps.projects.models import TEAM_CODE, Expert, Project
 
 
@@ -46,10 +47,10 @@ def asked_codes_from(round_: Round, expert: Expert) -> dict[str, list[str]]:
 
 def assign(round_: Round, pairs: Iterable[tuple[int, int]], wave: int) -> None:
     """`pairs` are the ids of a failure mode and of an expert."""
-    Assignment.objects.bulk_create(
+    write_in_batches(
+        partial(Assignment.objects.bulk_create, ignore_conflicts=True),
         (Assignment(round=round_, failure_mode_id=m, expert_id=e, wave=wave) for m, e in pairs),
-        batch_size=5000,
-        ignore_conflicts=True,
+        5000,
     )
 
 

@@ -1,6 +1,7 @@
 """Which cells a round asks the experts to rate. Callers have already checked who asks."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 from django.db.models.lookups import GreaterThan
@@ -8,6 +9,7 @@ from django.db.models.lookups import GreaterThan
 from apps.engine.errors import InputError
 from apps.panels.models import Round, ScopeCell
 from apps.panels.severity import SharedSeverity, shared_severity
+from apps.projects.batches import write_in_batches
 from apps.projects.models import Factor, Project
 from apps.worksheets.project_file.fields import check_known
 
@@ -157,8 +159,8 @@ def asked_factors(round_: Round) -> QuerySet[Factor]:
 
 
 def add_to_scope(round_: Round, cells: Iterable[tuple[int, int]]) -> None:
-    ScopeCell.objects.bulk_create(
+    write_in_batches(
+        partial(ScopeCell.objects.bulk_create, ignore_conflicts=True),
         (ScopeCell(round=round_, failure_mode_id=mode, factor_id=factor) for mode, factor in cells),
-        batch_size=5000,
-        ignore_conflicts=True,
+        5000,
     )

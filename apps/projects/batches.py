@@ -12,25 +12,31 @@ from apps.projects.transactions import atomic_in_turn
 T = TypeVar("T")
 
 _TURN_SECONDS = 0.001
+_MANY_ROWS = 200
+
+
+def is_too_long(rows: int) -> bool:
+    """Whether one new transaction over so many worksheet rows would hold up all other writers."""
+    return connection.vendor == "sqlite" and not connection.in_atomic_block and rows > _MANY_ROWS
 
 
 def write_in_batches(write: Callable[[list[T]], object], rows: Iterable[T], size: int) -> None:
-    """Outside a transaction, each batch is committed alone, and is sized to take one turn."""
+    """At most `size` at a time. Outside a transaction, each batch is committed in one turn."""
     rows = iter(rows)
     if connection.in_atomic_block or connection.vendor != "sqlite":
         while batch := list(islice(rows, size)):
             write(batch)
         return
-    size = 10
+    turn = 10
     # The next ordinary commit flushes these to the disk.
     connection.cursor().execute("PRAGMA synchronous=NORMAL")
     try:
-        while batch := list(islice(rows, size)):
+        while batch := list(islice(rows, min(turn, size))):
             with atomic_in_turn():
                 began = time.thread_time()
                 write(batch)
                 is_short = time.thread_time() - began < _TURN_SECONDS
-            size = size + size // 4 + 1 if is_short else max(size * 3 // 4, 5)
+            turn = len(batch) * 5 // 4 + 1 if is_short else max(len(batch) * 3 // 4, 5)
             time.sleep(_TURN_SECONDS)
     finally:
         connection.cursor().execute("PRAGMA synchronous=FULL")

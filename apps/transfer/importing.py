@@ -4,7 +4,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from datetime import timedelta
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.utils import timezone
 
 from apps.accounts.actor import Actor
@@ -12,29 +12,23 @@ from apps.panels.services.rating_writes import equalize_severities
 from apps.panels.snapshots import latest_round
 from apps.projects import audit
 from apps.projects.access import require_writer
+from apps.projects.batches import is_too_long
 from apps.projects.models import Member, Project, Role
 from apps.projects.services.projects import create_structure
 from apps.transfer import history_records, review_records, round_records, run_records
 from apps.worksheets.project_file import ProjectFile
 
-# More rows than this would hold up SQLite's other writers noticeably.
-_MANY_ROWS = 200
-
 
 def import_project(actor: Actor, file: ProjectFile, *, created: bool = False) -> Project:
     """`file` is one that `parse` has accepted. `created` says that it was typed, not uploaded."""
-    in_steps = (
-        connection.vendor == "sqlite"
-        and not connection.in_atomic_block
-        and len(file.failure_modes) > _MANY_ROWS
-    )
     # In steps, the bulk is committed bit by bit. Nobody can see the project until the last step
     # gives it a lead, and `delete_unfinished` removes it if that step never comes.
-    with nullcontext() if in_steps else transaction.atomic():
+    with nullcontext() if is_too_long(len(file.failure_modes)) else transaction.atomic():
         project = create_structure(actor, file)
         _import_bulk(actor, project, file, created=created)
         with transaction.atomic():
-            _finish(actor, project, file)
+            Member.objects.create(project=project, user=require_writer(actor), role=Role.LEAD)
+            review_records.queue_comparisons(project)
     return project
 
 
@@ -60,10 +54,6 @@ def _import_bulk(actor: Actor, project: Project, file: ProjectFile, *, created: 
         },
     )
     history_records.record_added_rows(actor, project, file)
-
-
-def _finish(actor: Actor, project: Project, file: ProjectFile) -> None:
-    Member.objects.create(project=project, user=require_writer(actor), role=Role.LEAD)
     if any(row.mode_group for row in file.failure_modes):
         round_ = latest_round(project)
         if round_.is_open:

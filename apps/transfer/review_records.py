@@ -1,13 +1,15 @@
 """Actions, accepted risks, comments, re-ratings and revisions into and out of a project file."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import count
 
 from django.utils import timezone
 
 from apps.accounts.actor import Actor
+from apps.projects.access import require_writer
+from apps.projects.batches import write_in_batches
 from apps.projects.models import Project
-from apps.reviews.access import members_by_email
 from apps.reviews.dossier import Dossier
 from apps.reviews.models import Acceptance, Action, Comment
 from apps.reviews.records import (
@@ -19,6 +21,7 @@ from apps.reviews.records import (
 from apps.reviews.selectors.revisions import readable_content
 from apps.reviews.services.actions import FIELDS, highest_number, record_added
 from apps.reviews.services.reratings import queue_comparison
+from apps.worksheets.progress import counted
 from apps.worksheets.project_file import ProjectFile
 from apps.worksheets.project_file.fields import MAX_NAME_LENGTH, check_number
 from apps.worksheets.project_file.review_records import RevisionRecord
@@ -37,10 +40,11 @@ def export_actions(project: Project, file: ProjectFile) -> None:
 
 
 def import_actions(actor: Actor, project: Project, file: ProjectFile) -> None:
+    """Into a new project, whose only member will be the actor."""
+    lead = require_writer(actor).email
     codes = {mode.code for mode in file.failure_modes if mode.actions or mode.acceptance}
     rows = project.failure_modes.filter(code__in=codes | {c.failure_mode for c in file.comments})
     modes = {mode.code: mode for mode in rows.only("code", "project")}
-    members = members_by_email(project)
     given = [record.number or 0 for mode in file.failure_modes for record in mode.actions]
     free = count(max([highest_number(project), *given]) + 1)
     actions, acceptances = [], []
@@ -54,16 +58,17 @@ def import_actions(actor: Actor, project: Project, file: ProjectFile) -> None:
                 source_column=record.source_column,
                 **{field: getattr(record, field) for field in FIELDS},
             )
-            if not action.owner_email and action.owner.lower() in members:
-                action.owner_email = action.owner.lower()
+            if not action.owner_email and action.owner.lower() == lead:
+                action.owner_email = lead
             action.owner = action.owner or action.owner_email[:MAX_NAME_LENGTH]
             actions.append(action)
         if mode.acceptance:
             values = mode.acceptance.model_dump(include={"reason", "by", "at"})
             acceptances.append(Acceptance(failure_mode=modes[mode.code], imported=True, **values))
-    Action.objects.bulk_create(actions, batch_size=1000)
-    Acceptance.objects.bulk_create(acceptances, batch_size=1000)
-    Comment.objects.bulk_create(
+    write_in_batches(Action.objects.bulk_create, counted(actions, "Saving the actions"), 1000)
+    write_in_batches(Acceptance.objects.bulk_create, acceptances, 1000)
+    write_in_batches(
+        Comment.objects.bulk_create,
         (
             Comment(
                 failure_mode=modes[record.failure_mode],
@@ -72,11 +77,15 @@ def import_actions(actor: Actor, project: Project, file: ProjectFile) -> None:
             )
             for record in file.comments
         ),
-        batch_size=1000,
+        1000,
     )
     in_history = {event.subject for event in file.history if event.kind == "action.added"}
-    unrecorded = (action for action in actions if str(action) not in in_history)
-    record_added(replace(actor, via="import"), project, unrecorded)
+    unrecorded = [action for action in actions if str(action) not in in_history]
+    write_in_batches(
+        partial(record_added, replace(actor, via="import"), project),
+        counted(unrecorded, "Writing the history of the actions"),
+        2000,
+    )
 
 
 def export_records(project: Project, file: ProjectFile) -> None:
@@ -95,7 +104,7 @@ def export_records(project: Project, file: ProjectFile) -> None:
 def import_records(project: Project, file: ProjectFile) -> None:
     """Call it after the rounds and the runs. Fingerprints are computed, not read from the file."""
     for record in file.reratings:
-        rerating = project.reratings.create(
+        project.reratings.create(
             round=project.rounds.get(number=record.round),
             baseline=project.runs.get(number=record.baseline),
             failure_modes=record.failure_modes,
@@ -103,12 +112,17 @@ def import_records(project: Project, file: ProjectFile) -> None:
             stored_outcome=record.outcome.model_dump_json() if record.outcome else "",
             imported=record.outcome is not None,
         )
-        if rerating.status == "comparing":
-            queue_comparison(rerating)
-    for revision in file.revisions:
+    for revision in counted(file.revisions, "Saving the revisions"):
         project.revisions.create(
             **{field: getattr(revision, field) for field in _REVISION},
             **Dossier.of_record(revision.content).revision_fields(),
             stored_reviews=[review.to_json() for review in revision.reviews],
             imported=True,
         )
+
+
+def queue_comparisons(project: Project) -> None:
+    """For the re-ratings whose file was written before their outcome was known."""
+    for rerating in project.reratings.filter(stored_outcome=""):
+        if rerating.status == "comparing":
+            queue_comparison(rerating)

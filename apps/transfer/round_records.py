@@ -15,6 +15,7 @@ from apps.panels.storage import Row, write_ratings
 from apps.panels.values import to_stored
 from apps.projects.models import Project
 from apps.projects.records import shown_code
+from apps.worksheets.progress import counted
 from apps.worksheets.project_file import ProjectFile
 from apps.worksheets.project_file.round_records import ProposalRecord, RoundRecord, WavesRecord
 
@@ -143,7 +144,8 @@ def _ratings(
     round_: Round, record: RoundRecord, cells: Cells, modes: Ids, experts: Ids, factors: Ids
 ) -> Iterator[Row]:
     scale = round_.rating_scale
-    for mode, mode_id in modes.items():
+    of_round = f" in round {round_.number}" if round_.number > 1 else ""
+    for mode, mode_id in counted(modes.items(), f"Saving the ratings of each row{of_round}"):
         by_expert, reasons_by_expert = cells.get(mode, {}), record.reasons.get(mode, {})
         for expert in by_expert | reasons_by_expert:
             values, reasons = by_expert.get(expert, {}), reasons_by_expert.get(expert, {})

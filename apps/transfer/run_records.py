@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from apps.projects.batches import write_in_batches
 from apps.projects.models import Project
 from apps.rankings import selectors, storage
 from apps.rankings.models import PENDING, Calculation, Document, Status
+from apps.worksheets.progress import counted
 from apps.worksheets.project_file import ProjectFile, to_panel
 from apps.worksheets.project_file.fingerprint import fingerprint
 from apps.worksheets.project_file.run_records import CalculationRecord, ComparisonRecord, RunRecord
@@ -75,7 +77,10 @@ def import_records(project: Project, file: ProjectFile) -> None:
     """Call it after the import's own events, so that they do not mark these runs as outdated."""
     if not file.runs and not file.comparisons:
         return
-    snapshots = [storage.store_snapshot(project, ProjectFile.read(each)) for each in file.snapshots]
+    snapshots = [
+        storage.store_snapshot(project, ProjectFile.read(each))
+        for each in counted(file.snapshots, "Saving the inputs of the runs")
+    ]
     current, last_event = fingerprint(to_panel(file)), storage.last_event(project)
 
     def shared(record: CalculationRecord) -> dict[str, Any]:
@@ -90,16 +95,17 @@ def import_records(project: Project, file: ProjectFile) -> None:
 
     def store_result(calculation: Calculation, record: CalculationRecord) -> None:
         if calculation.is_done:
-            Document.objects.bulk_create(storage.to_documents(calculation, record.result))
+            documents = storage.to_documents(calculation, record.result)
+            write_in_batches(Document.objects.bulk_create, documents, 1)
 
     ids: dict[int | None, int] = {}
-    for record in file.runs:
+    for record in counted(file.runs, "Saving the runs"):
         run = project.runs.create(
             **_values(record, _RUN), **shared(record), baseline_id=ids.get(record.baseline)
         )
         ids[run.number] = run.pk
         store_result(run, record)
-    for compared in file.comparisons:
+    for compared in counted(file.comparisons, "Saving the comparisons"):
         comparison = project.comparisons.create(
             **_values(compared, _COMPARISON), **shared(compared)
         )

@@ -41,7 +41,8 @@ def begin(words: str, total: int = 0) -> Stage:
 
 def counted(items: Iterable[T], words: str, total: int = 0) -> Iterator[T]:
     """The items, as a stage. Each counts as done when the next is asked for."""
-    stage = begin(words, len(items) if isinstance(items, Sized) else total)
+    stage = None
     for item in items:
+        stage = stage or begin(words, len(items) if isinstance(items, Sized) else total)
         yield item
         stage.done += 1

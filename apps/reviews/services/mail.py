@@ -37,6 +37,8 @@ def remind() -> None:
     due = list(
         Action.objects.select_for_update(of=["self"], skip_locked=True)
         .filter(status__in=Action.UNFINISHED, project__archived_at=None)
+        # A project that is still being imported has no member to remind yet.
+        .filter(project__in=Member.objects.values("project"))
         .filter(
             soon & Q(reminded=Action.Reminded.NOT_YET)
             | overdue() & Q(reminded=Action.Reminded.DUE_SOON)

@@ -1,8 +1,7 @@
 """A spreadsheet into a new project, or into one that exists. Each saves all or nothing."""
 
 from dataclasses import replace
-
-from django.db import transaction
+from functools import partial
 
 from apps.accounts.actor import Actor
 from apps.projects import audit
@@ -14,6 +13,7 @@ from apps.transfer.importing import import_project
 from apps.transfer.merging.plan import Plan, apply_plan
 from apps.transfer.merging.planning import plan_merge
 from apps.transfer.merging.three_way import Choices, Incoming, Merge
+from apps.transfer.updating import run_update
 from apps.worksheets.project_file import ProjectFile
 from apps.worksheets.spreadsheets import Layout, Reading, read_spreadsheet
 from apps.worksheets.spreadsheets.looks import look_of
@@ -56,7 +56,6 @@ def plan_update(
     return plan_merge(actor, project, incoming, Merge(incoming.baseline, choices or Choices()))
 
 
-@transaction.atomic
 def update_from_spreadsheet(
     actor: Actor,
     project: Project,
@@ -66,6 +65,13 @@ def update_from_spreadsheet(
     choices: Choices | None = None,
 ) -> Plan:
     """Apply what `plan_update` shows. With the `digest` of a preview, only if that still holds."""
+    update = partial(_update, actor, project, reading, digest, choices)
+    return run_update(project, update, rows=len(reading.draft.failure_modes))
+
+
+def _update(
+    actor: Actor, project: Project, reading: Reading, digest: str | None, choices: Choices | None
+) -> Plan:
     lock_project_as_lead(actor, project)
     reading.project()
     plan = plan_update(actor, project, reading)
