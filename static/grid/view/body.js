@@ -44,7 +44,9 @@ function fill(target, cell) {
   if (target.state?.every((part, n) => part === state[n])) return;
   target.state = state;
   const [, , mark, comments] = state;
-  target.replaceChildren(...[element("div.value", markedContent(cell, mark)), commentFlag(comments)].filter(Boolean));
+  const parts = [element("div.value", markedContent(cell, mark)), commentFlag(comments)].filter(Boolean);
+  if (parts.length !== target.childElementCount || parts.some((part, n) => !part.isEqualNode(target.children[n]))) target.replaceChildren(...parts);
+  target.classList.toggle("flagged", comments > 0);
   target.classList.toggle("conflict", Boolean(mark?.by));
   setAttribute(target, "aria-invalid", mark && "true");
   setAttribute(target, "aria-readonly", !canEdit(cell.column) && "true");
@@ -73,8 +75,9 @@ export function drawLines(first, last) {
       if (drawnUntil[x] >= line) return;
       const cell = (target.byColumn[x] ??= newCell(x));
       drawnUntil[x] = spanAt(line, x, line, last)[1];
-      Object.assign(cell, { first: line, last: drawnUntil[x] });
-      setAttribute(cell, "rowspan", cell.last > line && cell.last - line + 1);
+      if (cell.last - cell.first !== drawnUntil[x] - line) setAttribute(cell, "rowspan", drawnUntil[x] > line && drawnUntil[x] - line + 1);
+      cell.first = line;
+      cell.last = drawnUntil[x];
       fill(cell, cellAt(line, x));
       children.push(cell);
       cellElements.push(cell);
@@ -92,6 +95,18 @@ export function drawLines(first, last) {
   arrange(body, [...kept.values()]);
 }
 
+/** Says whether the class has changed. Asking the DOM about every cell would slow each key. */
+function toggle(cell, name, on) {
+  if (Boolean(cell[name]) === on) return false;
+  cell[name] = cell.classList.toggle(name, on);
+  return true;
+}
+
+/** Marks the merged cells that begin at or above this line, whose text then stays in view. */
+export function markPassed(line) {
+  for (const cell of cellElements) toggle(cell, "passed", cell.first <= line && cell.first < cell.last);
+}
+
 /** `visitors` are colleagues' cursors: `{point, name, colour}`. */
 export function drawSelection(visitors) {
   const { top, bottom, left, right } = range();
@@ -99,9 +114,10 @@ export function drawSelection(visitors) {
   const visited = new Map(visitors.map((visitor) => [cellElement(visitor.point), visitor]));
   for (const cell of cellElements) {
     const selected = cell.x >= left && cell.x <= right && cell.first <= bottom && cell.last >= top;
-    setAttribute(cell, "aria-selected", selected && "true");
-    cell.classList.toggle("active", cell === active);
+    if (toggle(cell, "selected", selected)) setAttribute(cell, "aria-selected", selected && "true");
+    toggle(cell, "active", cell === active);
     const visitor = visited.get(cell);
+    toggle(cell, "visited", Boolean(visitor));
     if (cell.visitor?.textContent !== visitor?.name || (visitor && !cell.visitor.isConnected)) {
       cell.visitor?.remove();
       cell.visitor = visitor && cell.appendChild(element(`span.visitor.${visitor.colour}`, element("span", visitor.name)));

@@ -103,9 +103,9 @@ function place() {
   const frame = scroller.getBoundingClientRect();
   const wide = editor.cell && ["text", "effects"].includes(column.kind);
   const left = box.left - frame.left + scroller.scrollLeft - 1;
+  const top = box.top - frame.top + scroller.scrollTop - 1;
+  input.parentElement.style.translate = `${left}px ${top}px`;
   Object.assign(input.style, {
-    left: `${left}px`,
-    top: `${box.top - frame.top + scroller.scrollTop - 1}px`,
     width: `${Math.max(box.width + 1, wide ? MIN_TEXT_WIDTH : 0)}px`,
     minHeight: `${Math.min(box.height, Math.max(0, frame.top + scroller.clientHeight - box.top)) + 1}px`,
   });

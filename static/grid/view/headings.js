@@ -23,7 +23,7 @@ export function styleAsColumn(target, x) {
   if (columns.pins[x] !== undefined) {
     target.classList.add("frozen");
     target.classList.toggle("last-frozen", columns.pins[x + 1] === undefined);
-    target.style.left = `${columns.pins[x]}px`;
+    target.style.setProperty("--pin", `${columns.pins[x]}px`);
   }
   target.setAttribute("aria-colindex", x + 2);
   target.x = x;

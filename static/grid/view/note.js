@@ -77,10 +77,12 @@ function parts(cell, mark) {
 }
 
 function place() {
+  note.hidden = !note.firstChild;
+  if (note.hidden) return;
   const box = activeBox();
   const frame = scroller.getBoundingClientRect();
   const inView = box && box.bottom > frame.top && box.top < frame.bottom && box.right > frame.left && box.left < frame.right;
-  note.hidden = !inView || !note.firstChild;
+  note.hidden = !inView;
   if (note.hidden) return;
   const { offsetWidth: width, offsetHeight: height } = note;
   const right = Math.max(box.right, editor.cell ? input.getBoundingClientRect().right : 0) + GAP;

@@ -7,7 +7,7 @@ import { byId, clamp } from "../dom.js";
 import { emit, on } from "../events.js";
 import { store } from "../data/store.js";
 import { isNumeric } from "../data/values.js";
-import { body, cellElement, drawLines, drawSelection, forgetRows } from "./body.js";
+import { body, cellElement, drawLines, drawSelection, forgetRows, markPassed } from "./body.js";
 import { columns, coveredBefore } from "./columns.js";
 import { drawHeadings } from "./headings.js";
 import { lineOf, lines } from "./lines.js";
@@ -109,6 +109,7 @@ function drawWindow(anchor, revealed) {
   }
   const top = topFor(anchor, revealed, height);
   if (Math.abs(scroller.scrollTop - top) >= 1) scroller.scrollTop = top;
+  markPassed(top > 0 ? lineAt(top + MARGIN / 4) : -1);
 }
 
 /** A rating comes into view with the results beside it, so that they are seen to change. */
