@@ -50,14 +50,13 @@ def _orders(rows: Rows) -> list[list[int]]:
     return [[sorted(set(column)).index(x) for x in column] for column in zip(*rows, strict=True)]
 
 
-def _outcome(data: bytes, entry: dict[str, Any], sheet: dict[str, Any]) -> tuple[str, str]:
-    layout = Layout(sheets=[sheet["sheet"]] if len(entry["sheets"]) > 1 else [])
+def _read(data: bytes, entry: dict[str, Any], expected: Rows, sheets: list[str]) -> tuple[str, str]:
     try:
-        reading = read_spreadsheet(data, entry["file"], layout)
+        reading = read_spreadsheet(data, entry["file"], Layout(sheets=sheets))
         questions = [question.message for question in reading.questions if question.required]
         if questions:
             return "one question" if len(questions) == 1 else "refused", " ".join(questions)
-        found, expected = _ratings(reading.project()), sheet["sod"]
+        found = _ratings(reading.project())
     except InputError as error:
         return "refused", str(error)
     if entry.get("must_say"):
@@ -68,16 +67,30 @@ def _outcome(data: bytes, entry: dict[str, Any], sheet: dict[str, Any]) -> tuple
     return "wrong", f"{len(found)} rated rows for {len(expected)}{first}"
 
 
+def _outcome(data: bytes, entry: dict[str, Any]) -> tuple[str, str]:
+    """Of several worksheets, all or the first may be read. Each must be right when it is named."""
+    sheets = entry["sheets"]
+    whole = _read(data, entry, [row for sheet in sheets for row in sheet["sod"]], [])
+    if len(sheets) == 1 or whole[0] == "exact":
+        return whole
+    outcomes = [_read(data, entry, sheets[0]["sod"], [])]
+    outcomes += [_read(data, entry, sheet["sod"], [sheet["sheet"]]) for sheet in sheets]
+    return max(outcomes, key=lambda each: _OUTCOMES.index(each[0]))
+
+
 def main(folders: list[str]) -> bool:
     counts: Counter[str] = Counter()
+    due = 0
     for folder in map(Path, folders):
         for entry in json.loads((folder / "expected.json").read_bytes()):
             data = (folder / entry["file"]).read_bytes()
-            outcomes = [_outcome(data, entry, sheet) for sheet in entry["sheets"]]
-            outcome, why = max(outcomes, key=lambda each: _OUTCOMES.index(each[0]))
+            outcome, why = _outcome(data, entry)
             counts[outcome] += 1
+            is_open = bool(entry.get("must_say")) or len(entry["sheets"]) > 1
+            due += outcome == "one question" and is_open
             print(f"{entry['file']:28} {outcome:13} {why[:160]}".rstrip())
     print(f"Of {counts.total()} files:", " / ".join(f"{counts[o]} {o}" for o in _OUTCOMES))
+    print(f"Questions on files with a reversed scale or several worksheets: {due}")
     print(f"Goal: {_GOAL:.0%} exact, and one question for the rest")
     return counts["exact"] >= _GOAL * counts.total() and not counts["wrong"] + counts["refused"]
 

@@ -26,7 +26,7 @@ def test_from_upload_to_ranking(page):
         ["Belt slips", "Noise", "3-4", "Oil", 4, 5],
     ]
     data = as_xlsx(
-        {"Pump": sheet, "Drive": [HEADER, ["Fan stalls", "Heat", 3, "Dust", 4, 5]]},
+        {"Pump": sheet, "Draft": [HEADER, ["Fan stalls", "Heat", 3, "Dust", 4, 5]]},
         ["A5:A6", "C5:C6"],
     )
     page.goto("/")

@@ -67,7 +67,7 @@ class Layout(Record):
 
     model_config = ConfigDict(extra="forbid")
 
-    # More than one means a sheet per expert.
+    # More than one: a sheet per expert, or the parts of one FMEA if their failure modes differ.
     sheets: Annotated[list[Text], Field(max_length=250)] = []
     # An empty list for a sheet without a header.
     header_rows: Annotated[list[RowNumber], Field(max_length=20)] | None = None

@@ -100,7 +100,7 @@ def read_spreadsheet(
     for table in tables:
         remarks.extend(table.remarks)
     groups = RowGroups(tables, layout, remarks)
-    draft, scale_name, made_codes = _project(
+    draft, scale_name, builder = _project(
         workbook, tables, groups, file_name, layout, expected_scale, remarks
     )
     turned = layout.reversed
@@ -121,12 +121,9 @@ def read_spreadsheet(
             if sheet.name and sheet.rows and (not sheet.prose or sheet.name in chosen.sheets)
         ],
         table=first,
-        rows={
-            mode.code: gathered.entry.row + 1
-            for mode, gathered in zip(draft.failure_modes, groups.drafts, strict=True)
-        },
-        made_codes=made_codes,
         content=data,
+        rows=builder.rows,
+        made_codes=builder.made_codes,
         form=first.settings.form if first.settings else {},
     )
 
@@ -139,14 +136,14 @@ def _project(
     layout: Layout,
     expected: Scale | None,
     remarks: Remarks,
-) -> tuple[ProjectFile, str | None, set[str]]:
-    """The project, its scale's name, and the codes that were made up."""
+) -> tuple[ProjectFile, str | None, ProjectBuilder]:
+    """The project, its scale's name, and its builder, which knows the rows' codes."""
     table, turned = tables[0], _reversed(layout, groups)
     name = PurePath(file_name).stem.replace("_", " ")
     if table.project:
         scale = scale_named(layout.scale) if layout.scale else load_scale(table.project.scale)
         builder = ProjectBuilder(table, groups, RatingReader(scale, turned), remarks)
-        return builder.finish(builder.build(name)), layout.scale, builder.made_codes
+        return builder.finish(builder.build(name)), layout.scale, builder
     tally, block = groups.tally(), read_title_block(table)
     legends = find_legends(workbook.sheets, tables)
     study = layout.study or find_study(table, block, name, tally)
@@ -163,10 +160,12 @@ def _project(
     content |= study_keys(study, list(groups.factors), usual and usual[0])
     content["source_columns"] = source_columns(table, builder.experts)
     used = add_meanings(content["factors"], legends, scale, turned, remarks)
-    used |= {each.sheet.name for each in tables}
-    read_other_sheets(workbook.sheets, used, content["failure_modes"], remarks)
+    used |= {*_sheets_read(tables), *table.linked}
+    planned = read_other_sheets(workbook.sheets, used, content["failure_modes"], remarks)
+    builder.rows |= planned
+    builder.made_codes |= planned.keys()
     note_ignored_columns(table, remarks)
-    return builder.finish(content), scale_name, builder.made_codes
+    return builder.finish(content), scale_name, builder
 
 
 def _scale(
@@ -197,10 +196,14 @@ def _reversed(layout: Layout, groups: RowGroups) -> frozenset[str]:
     return frozenset(layout.reversed or ())
 
 
+def _sheets_read(tables: list[Table]) -> list[str]:
+    return list(dict.fromkeys(t.sheet.name for each in tables for t in (each, *each.following)))
+
+
 def _chosen(declared: Layout, workbook: Workbook, tables: list[Table], scale: str | None) -> Layout:
     return declared.model_copy(
         update={
-            "sheets": [table.sheet.name for table in tables if table.sheet.name],
+            "sheets": list(filter(None, _sheets_read(tables))),
             "header_rows": [row + 1 for row in tables[0].header_rows],
             "columns": tables[0].columns,
             "scale": scale,
@@ -229,6 +232,7 @@ def _sort_and_cap(notes: list[Note], table: Table, failure_modes: int) -> list[N
             kept.append(note)
         elif seen[note.code] == _NOTES_OF_A_KIND + 1:
             more = counts[note.code] - _NOTES_OF_A_KIND
-            message = f"{note.message} From here on, {more:,} rows have a note of this kind."
+            rest = f" From here on, {more:,} rows have a note of this kind." if more > 1 else ""
+            message = note.message + rest
             kept.append(Note(note.code, message, note.place, note.row))
     return kept

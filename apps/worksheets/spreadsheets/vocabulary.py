@@ -25,6 +25,8 @@ FACTOR_NAMES = {
 CERTAIN, LIKELY, POSSIBLE = 4.0, 3.0, 1.5
 
 _LONGEST = 300
+# The scripts whose words are parted by spaces.
+_LETTER = "[a-zа-яіїєα-ω]"
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[^\W\d])(?=\d)")
 _FOLDED = str.maketrans({"ı": "i", "ł": "l", "ø": "o", "œ": "oe", "æ": "ae", "º": " ", "°": " "})
 _SPELLINGS = (
@@ -77,8 +79,8 @@ def _pattern(group: str, name: str) -> re.Pattern[str]:
     entries = []
     for entry in sorted(_words()[group][name].split(","), key=len, reverse=True):
         entry = _fold(entry.strip()).replace("?", "\0").replace(" ", " ?")
-        entries.append(entry.replace("*", "[a-zа-я]*").replace("\0", "[a-z]?"))
-    return re.compile(rf"(?<![a-zа-я])(?:{'|'.join(entries)})(?![a-zа-я])")
+        entries.append(entry.replace("*", f"{_LETTER}*").replace("\0", "[a-z]?"))
+    return re.compile(rf"(?<!{_LETTER})(?:{'|'.join(entries)})(?!{_LETTER})")
 
 
 def mentions(text: str, group: str, name: str) -> bool:
@@ -158,6 +160,14 @@ def is_summary(text: str) -> bool:
 def is_aggregate(name: str) -> bool:
     """Whether an expert's name is that of the panel's mean or the like. Max and Min are people."""
     return is_summary(name) and plain(name) not in ("max", "min")
+
+
+def is_spare(title: str) -> bool:
+    """Whether it heads a template or an example, as "Sample preparation" does not."""
+    key = _heading_key(title)
+    rest = _without(key, ("sheets", "spare"), ("headings", "title"), ("sheets", "form"))
+    is_labelled = re.match(r"(?i)[\W\d]*(worked )?(example|template)s?\b", title)
+    return bool(is_labelled) or (mentions(title, "sheets", "spare") and len(rest) < 3)
 
 
 @lru_cache(maxsize=4096)

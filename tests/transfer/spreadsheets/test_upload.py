@@ -56,7 +56,7 @@ def test_an_edited_mapping_is_previewed_before_it_is_imported(lead_client, actor
 def test_questions_must_be_answered(lead_client, actor):
     turned = [[*HEADER[:5], "Detection (10 = best)"], *(row[:6] for row in ROWS)]
     preview = upload(
-        lead_client, as_xlsx({"Drive": [HEADER, ["Belt", "", 3, "", 4, 5]], "Pump": turned})
+        lead_client, as_xlsx({"Draft": [HEADER, ["Belt", "", 3, "", 4, 5]], "Pump": turned})
     )
     assert "Several sheets" in preview.text and 'name="import"' not in preview.text
     preview = submit(lead_client, preview, sheets=["1"], **IMPORT)

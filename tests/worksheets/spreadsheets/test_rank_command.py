@@ -103,7 +103,11 @@ def test_confidence_is_seeded(fmea):
         (as_csv([HEADER, *ROWS]), ["--reverse", "X"], '"X" is not a factor'),
         (as_csv([HEADER, *ROWS]), ["--top", "0"], "top: "),
         (as_csv([HEADER]), [], "no failure modes"),
-        (as_xlsx({"A": [HEADER, ROWS[0]], "B": [HEADER, ROWS[1]]}), [], "Answer with --sheet NAME"),
+        (
+            as_xlsx({"v1": [HEADER, ROWS[0]], "v2": [HEADER, ROWS[1]]}),
+            [],
+            "Answer with --sheet NAME",
+        ),
     ],
     ids=range(7),
 )

@@ -208,7 +208,7 @@ def test_sheets_before_the_real_one(before):
 
 
 def test_several_real_sheets_are_asked_about():
-    data = as_xlsx({"Pump ": TABLE, "Drive": OTHER})
+    data = as_xlsx({"Pump ": [["Design FMEA"], *TABLE], "Drive": [["Process FMEA"], *OTHER]})
     with pytest.raises(InputError, match=r'"Pump", "Drive"\. Which one'):
         read(data).project()
     assert levels(read(data, sheets=["drive"])) == [(3, 4, 5)]

@@ -248,7 +248,11 @@ def test_a_control_plan_joins_its_steps_and_other_sheets_are_named():
     ] == [
         ("Ram 4", "5 mm", "3", "Hourly", "Reset"),
         ("Ram 4", "2 bar", "100%", "Each part", "Scrap"),
+        ("", "12", "1", "Each box", "Recount"),
     ]
+    packing = rows_of(reading)[2]
+    assert (packing.step, packing.name, packing.detection_controls) == ("Pack", "", "Scale")
+    assert packing.code in reading.made_codes
     assert rows_of(reading)[0].process_characteristic == "Depth"
     said = {note.code: str(note) for note in reading.notes}
     assert said["plan-unmatched"].startswith('sheet "CP", row 5')

@@ -8,7 +8,6 @@ from tests.worksheets.spreadsheets.sheets import (
     ROWS,
     SOD,
     as_xlsx,
-    asked,
     grid,
     levels,
     names,
@@ -147,4 +146,5 @@ def test_subsystems_with_the_same_failure_modes_are_no_experts():
         modes = ("Open circuit", "Short circuit")
         return [["Item", "Failure mode", "S", "O", "D"], *([part, m, 7, 3, 2] for m in modes)]
 
-    assert asked(read(as_xlsx({"Power": sheet("Fuse"), "Radio": sheet("Antenna")}))) == ["sheets"]
+    reading = read(as_xlsx({"Power": sheet("Fuse"), "Radio": sheet("Antenna")}))
+    assert levels(reading) == [(7, 3, 2)] * 4

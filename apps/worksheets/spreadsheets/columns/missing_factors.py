@@ -23,11 +23,18 @@ def _has_rating_heading(profile: Profile) -> bool:
     return not profile.is_empty and bool(factor_named(text) or names_product(text))
 
 
-def _may_be_factor(profile: Profile) -> bool:
+def _may_be_factor(profile: Profile, roles: Roles) -> bool:
+    """A factor stands near the others, under a heading of its own."""
     text = profile.heading.leaf
+    if factor_named(text):
+        return True
     is_other = any(mentions(text, "ratings", kind) for kind in ("decoy", "order", "after"))
     is_other |= plain(text) in ("risk", "risiko", "risque", "riesgo", "risco", "风险")
-    return not is_other or bool(factor_named(text))
+    is_shared = bool(text) and sum(other.heading.leaf == text for other in roles.profiles) > 2
+    is_near = any(abs(profile.index - rated.index) < 4 for rated in roles.having("rating"))
+    return is_near and not (
+        is_other or is_shared or len(profile.distinct) == 1 < len(profile.filled)
+    )
 
 
 def check_factors(roles: Roles, remarks: Remarks) -> None:
@@ -63,7 +70,9 @@ def check_factors(roles: Roles, remarks: Remarks) -> None:
             f"No column of {missing[0]} ratings was found, so the ranking is without it.{aside}"
         )
         remarks.note("factor-missing", message)
-        if any(map(_may_be_factor, spare)) and not roles.having("rpn"):
+        likely = [profile for profile in spare if _may_be_factor(profile, roles)]
+        if likely and not roles.having("rpn"):
+            listed = " or ".join(map(describe, likely[:6]))
             message = f"No heading names the {missing[0]}. Does {listed} hold it, or none?"
             remarks.questions.append(Question("columns", message))
     elif not is_rated and (unread := [p for p in roles.having("note") if _has_rating_heading(p)]):

@@ -1,9 +1,11 @@
 """Reads a control plan on another sheet into the worksheet's rows, joined by the process step."""
 
 from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
-from apps.worksheets.columns import BY_KEY
+from apps.engine.wording import counted
+from apps.worksheets.columns import BY_KEY, KEYS
 from apps.worksheets.project_file.fields import MAX_TEXT_LENGTH
 from apps.worksheets.spreadsheets.files.grid import Sheet, text_of
 from apps.worksheets.spreadsheets.layout import Remarks
@@ -12,6 +14,7 @@ from apps.worksheets.spreadsheets.vocabulary import plain, text_roles, which_men
 
 Row = dict[str, Any]
 _TELLING = {"reaction_plan", "method", "specification", "technique", "sample_size"}
+_WORKSHEET_KEYS = {"method": "detection_controls", "characteristic": "requirement"}
 _OF_STEP = ("step_number", "step", "equipment")
 # The worksheet's texts that a line of the plan is compared with.
 _COMPARED = (
@@ -62,11 +65,11 @@ def _lines(sheet: Sheet, top: int, keys: dict[int, str]) -> Iterator[tuple[int, 
             yield row, step | line
 
 
-def add_control_plan(sheet: Sheet, rows: list[Row], remarks: Remarks) -> bool:
-    """Gives whether the sheet is a control plan of these rows."""
+def add_control_plan(sheet: Sheet, rows: list[Row], remarks: Remarks) -> dict[str, int] | None:
+    """None if it is no plan of these rows. Else the lines that became rows, by their code."""
     found = plan_columns(sheet)
     if not found:
-        return False
+        return None
     steps: dict[str, list[Row]] = {}
     for row in rows:
         name = row["step"] or row["item"] or row["function"]
@@ -74,7 +77,7 @@ def add_control_plan(sheet: Sheet, rows: list[Row], remarks: Remarks) -> bool:
         for key in {_step_key(number), _step_key(name)} - {""}:
             steps.setdefault(key, []).append(row)
     taken: set[int] = set()
-    own = Remarks()
+    unmatched: dict[int, dict[str, str]] = {}
     for number, line in _lines(sheet, *found):
         keys = (_step_key(line.get(key, "")) for key in ("step_number", "step"))
         if step := next((steps[key] for key in keys if key in steps), None):
@@ -89,13 +92,37 @@ def add_control_plan(sheet: Sheet, rows: list[Row], remarks: Remarks) -> bool:
             taken.add(id(row))
             _fill(row, step, line)
         else:
-            message = "This line of the control plan is left out: the FMEA does not have its step."
-            own.note("plan-unmatched", message, sheet.place(number))
-    if taken:
-        message = f"Read as the control plan, into {len(taken):,} rows with the same process steps."
-        remarks.note("control-plan", message, sheet.place())
-        remarks.extend(own)
-    return bool(taken)
+            unmatched[number] = line
+    if not taken:
+        return None
+    message = f"Read as the control plan, into {counted(len(taken), 'row')} by the process step."
+    remarks.note("control-plan", message, sheet.place())
+    codes = {row["code"] for row in rows}
+    free = (f"CP{n}" for n in count(1) if f"CP{n}" not in codes)
+    added = {}
+    for number, line in unmatched.items():
+        if line.keys().isdisjoint(_TELLING):
+            message = "This line of the control plan is left out: it checks nothing."
+        else:
+            rows.append(_own_row(code := next(free), line))
+            added[code] = number + 1
+            message = (
+                "The FMEA does not have this line's step. "
+                f"It is kept as row {code}, without a failure mode."
+            )
+        remarks.note("plan-unmatched", message, sheet.place(number))
+    return added
+
+
+def _own_row(code: str, line: dict[str, str]) -> Row:
+    row: Row = {"code": code, **dict.fromkeys(KEYS, ""), "notes": {}, "ratings": {}}
+    for key, text in line.items():
+        own = _WORKSHEET_KEYS.get(key, key)
+        if own in BY_KEY:
+            row[own] = "\n".join(filter(None, (row[own], text)))[:MAX_TEXT_LENGTH]
+        else:
+            row["notes"][f"{key} (control plan)"] = text[:MAX_TEXT_LENGTH]
+    return row
 
 
 def _step_key(text: str) -> str:
@@ -113,7 +140,7 @@ def _fill(row: Row, step: list[Row], line: dict[str, str]) -> None:
             for each in step if key == "equipment" else ():
                 each[key] = each[key] or text
             continue
-        own = {"method": "detection_controls", "characteristic": "requirement"}.get(key, key)
+        own = _WORKSHEET_KEYS.get(key, key)
         column = BY_KEY.get(own)
         controls = (row["prevention_controls"], row["controls"]) if key == "method" else ()
         if column and plain(text) in map(plain, (row[own], *controls)):

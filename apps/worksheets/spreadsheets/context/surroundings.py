@@ -67,15 +67,17 @@ def add_meanings(
 
 def read_other_sheets(
     sheets: list[Sheet], used: set[str], rows: list[dict[str, Any]], remarks: Remarks
-) -> None:
+) -> dict[str, int]:
+    """Gives the lines of a control plan that were added to `rows`, by their code."""
     others = [sheet for sheet in sheets if sheet.rows and sheet.name not in used]
     for text in (sheet.prose for sheet in others if sheet.prose):
         start = text if len(text) <= 60 else f"{text[:60]}…"
         remarks.note("sheet-chosen", f'Not read: the text outside the tables, such as "{start}"')
-    others = [sheet for sheet in others if not sheet.prose]
-    if left := [sheet for sheet in others if not add_control_plan(sheet, rows, remarks)]:
+    plans = {sheet: add_control_plan(sheet, rows, remarks) for sheet in others if not sheet.prose}
+    if left := [sheet for sheet, added in plans.items() if added is None]:
         names = ", ".join(f'"{sheet.name.strip()}"' for sheet in left)
         remarks.note("sheet-chosen", f"Not read: {'sheets' if len(left) > 1 else 'sheet'} {names}.")
+    return {code: row for added in plans.values() for code, row in (added or {}).items()}
 
 
 def note_ignored_columns(table: Table, remarks: Remarks) -> None:

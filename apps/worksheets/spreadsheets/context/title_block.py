@@ -10,6 +10,7 @@ from apps.worksheets.spreadsheets.tables.table import Table
 from apps.worksheets.spreadsheets.vocabulary import (
     LIKELY,
     factor_named,
+    is_heading,
     is_word,
     mentions,
     names_product,
@@ -109,7 +110,8 @@ def read_title_block(table: Table) -> TitleBlock:
             block.add(inner[1], inner[2])
         elif is_title and len(text) < 200:
             block.title = " ".join(text.split())
-        else:
+        elif not (row == rows[-1] and column > 2 and len(text) < 30 and is_heading(text)):
+            # That would be a band over some of the columns, such as "Action results".
             block.remarks.append(text)
     if not block.title and block.remarks and len(block.remarks[0]) < 120:
         block.title = " ".join(block.remarks.pop(0).split())

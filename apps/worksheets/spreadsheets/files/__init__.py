@@ -18,7 +18,7 @@ from apps.worksheets.spreadsheets.files.archive import (
 )
 from apps.worksheets.spreadsheets.files.binary import read_binary
 from apps.worksheets.spreadsheets.files.code_pages import decode
-from apps.worksheets.spreadsheets.files.delimited import read_delimited
+from apps.worksheets.spreadsheets.files.delimited import read_delimited, split_lines
 from apps.worksheets.spreadsheets.files.docx import read_docx
 from apps.worksheets.spreadsheets.files.grid import Collector, Sheet, Workbook
 from apps.worksheets.spreadsheets.files.ods import read_ods
@@ -58,6 +58,8 @@ def open_workbook(data: bytes, *, encoding: str | None = None) -> Workbook:
         encoding = encoding or web_page.declared_charset(data)
         text, workbook.encoding, workbook.encoding_guessed = decode(data, encoding)
         _read_text(text.lstrip("\ufeff").rstrip("\x1a\x00"), collector)
+    for sheet in workbook.sheets:
+        split_lines(sheet, collector)
     if not any(sheet.rows for sheet in workbook.sheets):
         raise InputError("file", "it is empty")
     return workbook

@@ -4,11 +4,17 @@ import contextlib
 import datetime as dt
 import io
 import json
+import re
 import sys
+import zipfile
 from collections.abc import Iterator
 
 _MEMORY = 900 * 1024**2
 _OUTPUT = 150 * 1024**2
+_RECORD_HEAD = re.compile(rb"([\x80-\xff]?[\x00-\x7f])([\x80-\xff]{0,3}[\x00-\x7f])")
+# BrtCellError and BrtFmlaError, and BrtCellSt.
+_ERROR_RECORDS, _TEXT_RECORD = (b"\x03", b"\x0b"), 6
+_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 
 
 def _plain(value: object) -> object:
@@ -19,10 +25,37 @@ def _plain(value: object) -> object:
     return value if isinstance(value, int | float) else str(value)
 
 
+def _with_errors_as_text(data: bytes) -> io.BytesIO:
+    """calamine gives an error cell as a blank, which would pass for "as above"."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(packed, "w") as new:
+        for name in old.namelist():
+            is_sheet = re.search(r"(?i)worksheets/[^/]+\.bin$", name)
+            new.writestr(name, _errors_as_text(old.read(name)) if is_sheet else old.read(name))
+    packed.seek(0)
+    return packed
+
+
+def _errors_as_text(part: bytes) -> bytes:
+    """A record is its type, its size and its content (MS-XLSB, 2.1.4)."""
+    mended, at, copied = bytearray(), 0, 0
+    while head := _RECORD_HEAD.match(part, at):
+        start = head.end()
+        at = start + sum((byte & 0x7F) << 7 * n for n, byte in enumerate(head[2]))
+        if head[1] in _ERROR_RECORDS:
+            # The column and the style take 8 bytes, and the error's code follows.
+            text = _ERRORS.get(part[start + 8], "#N/A")
+            cell = part[start : start + 8] + len(text).to_bytes(4, "little")
+            cell += text.encode("utf-16-le")
+            mended += part[copied : head.start()] + bytes([_TEXT_RECORD, len(cell)]) + cell
+            copied = at
+    return bytes(mended + part[copied:])
+
+
 def _xlsb(data: bytes) -> Iterator[object]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    workbook = CalamineWorkbook.from_filelike(_with_errors_as_text(data))
     for entry in workbook.sheets_metadata:
         if entry.typ != SheetTypeEnum.WorkSheet:
             continue

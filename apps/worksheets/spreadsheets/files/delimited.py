@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from apps.engine.errors import InputError
-from apps.worksheets.spreadsheets.files.grid import MAX_COLUMNS, Collector
+from apps.worksheets.spreadsheets.files.grid import MAX_COLUMNS, Collector, Sheet, text_of
 from apps.worksheets.spreadsheets.formula_quotes import unquote_formulas
 from apps.worksheets.spreadsheets.vocabulary import is_heading
 
@@ -16,12 +16,12 @@ _DELIMITERS = "\t;,|"
 _NO_DELIMITER = "\x1f"
 _MAX_LINE = 1 << 22
 _MAX_ROWS = 2_200_000
+csv.field_size_limit(max(csv.field_size_limit(), _MAX_LINE))
 
 
 def read_delimited(text: str, collector: Collector) -> None:
     if text.startswith("%PDF"):
         raise InputError("file", "it is a PDF, not a spreadsheet")
-    csv.field_size_limit(max(csv.field_size_limit(), _MAX_LINE))
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE)
     sample = text[:200_000]
     delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _sniff(sample)
@@ -41,6 +41,22 @@ def read_delimited(text: str, collector: Collector) -> None:
         collector.add_row(sheet, row, list(cells))
         if sheet.too_long:
             break
+
+
+def split_lines(sheet: Sheet, collector: Collector) -> None:
+    """Excel leaves each line in column A if it opens a CSV file with another delimiter."""
+    if sheet.prose or sheet.too_long or any(len(cells) > 1 for cells in sheet.rows.values()):
+        return
+    lines = {row: text_of(cells[0]).replace("\n", " ") for row, cells in sheet.rows.items()}
+    sample = "\n".join(islice(lines.values(), 200))[:200_000]
+    delimiter = _sniff(sample)
+    rows = _sample_rows(sample, delimiter)
+    if _usual_width(rows)[1] < 0.8 or max(map(_headings, rows[:10]), default=0) < 3:
+        return
+    sheet.rows = {}
+    for row, line in lines.items():
+        fields = next(csv.reader([line[:_MAX_LINE]], delimiter=delimiter), [])
+        collector.add_row(sheet, row, [collector.text(field) for field in fields[:MAX_COLUMNS]])
 
 
 def _records(text: str, delimiter: str, width: int) -> Iterator[list[str]]:

@@ -10,11 +10,14 @@ from dataclasses import dataclass, field
 
 from apps.engine.errors import InputError
 from apps.engine.limits import MAX_FAILURE_MODES
+from apps.worksheets.spreadsheets.files import cards
 from apps.worksheets.spreadsheets.files.grid import MAX_COLUMNS, Cell, Collector, Merge, text_of
+from apps.worksheets.spreadsheets.vocabulary import factor_named, is_spare, mentions, text_roles
 
 MAX_TABLE_ROWS = 4 * MAX_FAILURE_MODES
 MAX_TABLE_CELLS = 1_000_000
 _MAX_PARAGRAPHS = 2_000
+_MAX_BLOCKS = 100_000
 _MAX_NESTING = 50
 _LABELLED = re.compile(r"[^:：\n]{2,40}[:：]\s*\S.{0,120}")
 
@@ -44,6 +47,16 @@ class _Table:
         rows = (self.words(row) for row in range(1, len(self.rows)))
         return {tuple(word for word in row if len(word) > 4) for row in rows} - {()}
 
+    @property
+    def stands_apart(self) -> bool:
+        """Whether its heading may announce an example, or rows that were given before."""
+        kinds = ("extract", "rerated")
+        return is_spare(self.heading) or any(mentions(self.heading, "rows", k) for k in kinds)
+
+    @property
+    def is_rated(self) -> bool:
+        return sum(bool(factor_named(word)) for word in self.words(0)[:60]) > 1
+
 
 class Document:
     """Receives the parts in reading order. What is left open is closed by what follows."""
@@ -55,6 +68,7 @@ class Document:
         self._text: list[str] = []
         self._paragraphs: list[str] = []
         self._title_block: list[str] = []
+        self._blocks: list[cards.Block] = []
         self._heading = ""
         self._rows = self._cells = 0
 
@@ -77,6 +91,8 @@ class Document:
             self._title_block.append(text)
         if len(self._paragraphs) < _MAX_PARAGRAPHS:
             self._paragraphs.append(text)
+        if len(self._blocks) < _MAX_BLOCKS:
+            self._blocks.append((cards.HEADING if heading else cards.PARAGRAPH, [[text]]))
         if heading:
             self._heading = text[:100]
             if self._open and not self._open[-1].rows:
@@ -145,11 +161,13 @@ class Document:
             self.write("".join(" ".join(map(text_of, row)) + "\n" for row in table.rows))
         elif table.width:
             self._tables.append(table)
+            self._blocks.append((cards.TABLE, table.rows))
 
     def finish(self) -> None:
         while self._open:
             self.close_table()
         self.end_paragraph()
+        self._gather_cards()
         if not self._tables:
             raise InputError("file", "it holds no table")
         for number, tables in enumerate(_joined(self._tables), 1):
@@ -162,6 +180,20 @@ class Document:
             for row, text in enumerate(self._paragraphs):
                 self._collector.add_row(sheet, row, [self._collector.text(text)])
 
+    def _gather_cards(self) -> None:
+        rows, places = cards.card_table(self._blocks)
+        if not rows:
+            return
+        if len(self._blocks) >= _MAX_BLOCKS:
+            raise InputError("file", f"it is past the limit of {_MAX_BLOCKS:,} paragraphs")
+        used = [self._blocks[place] for place in places]
+        tables = {id(cells) for _, cells in used}
+        texts = {cells[0][0] for kind, cells in used if kind == cards.PARAGRAPH}
+        self._tables = [table for table in self._tables if id(table.rows) not in tables]
+        self._tables.insert(0, _Table("Failure modes", rows))
+        self._paragraphs = [text for text in self._paragraphs if text not in texts]
+        self._title_block = [text for text in self._title_block if text not in texts]
+
     def _unused(self, name: str) -> str:
         names = {sheet.name for sheet in self._collector.sheets}
         return f"{name} ({len(names) + 1})" if name in names else name
@@ -172,6 +204,7 @@ class Document:
         sheet.too_wide = any(table.too_wide for table in tables)
         width = max(table.width for table in tables)
         has_sections = len({table.heading for table in tables}) > 1 and width < MAX_COLUMNS
+        label, titles = _sections(tables)
         front = self._title_block[: first.lines[0] if first.lines else None]
         for row, text in enumerate(front):
             collector.add_row(sheet, row, [collector.text(text)])
@@ -182,7 +215,7 @@ class Document:
             repeated = _repeated_rows(first, table) if table is not first else 0
             for row, cells in list(enumerate(table.rows))[repeated:]:
                 if has_sections and sum(cell is not None for cell in cells) > 1:
-                    section = "Section" if table is first and not row else table.heading or None
+                    section = label if table is first and not row else titles[table] or None
                     cells = [*cells, *[None] * (width - len(cells)), section]
                 collector.add_row(sheet, numbers[row], list(cells))
             for merge in table.merges.values():
@@ -191,6 +224,16 @@ class Document:
                     collector.add_merge(
                         sheet, merge._replace(top=numbers[merge.top], bottom=bottom)
                     )
+
+
+def _sections(tables: list[_Table]) -> tuple[str, dict[_Table, str]]:
+    """The heading of the column of sections, and each table's text in it."""
+    is_named = ("mode",) in (text_roles(word)[:1] for word in tables[0].words(0))
+    if not is_named and all(
+        re.match(r"(?i)[\d. ]*(failure mode|fm\W?\d)", t.heading) for t in tables
+    ):
+        return "Failure mode", {table: cards.split_title(table.heading)[1] for table in tables}
+    return "Section", {table: table.heading for table in tables}
 
 
 def _repeated_rows(first: _Table, table: _Table) -> int:
@@ -208,7 +251,9 @@ def _joined(tables: list[_Table]) -> list[list[_Table]]:
         headings, subjects = table.words(0), table.subjects()
         group, seen = by_headings.get(headings, ([], set()))
         has_no_headings = sum(word.isdigit() for word in headings) > 1
-        if group and len(headings) > 1 and 2 * len(subjects & seen) <= len(subjects):
+        is_alike = group and not table.stands_apart and not group[0].stands_apart
+        is_alike = is_alike or (group and group[-1].heading == table.heading)
+        if is_alike and len(headings) > 1 and 2 * len(subjects & seen) <= len(subjects):
             seen |= subjects
         elif (
             last
@@ -218,6 +263,9 @@ def _joined(tables: list[_Table]) -> list[list[_Table]]:
             group = last
         else:
             groups.append(group := [])
+            if table.is_rated and not table.stands_apart:
+                # Rows keep their order, so a later table does not join one from before this one.
+                by_headings = {k: v for k, v in by_headings.items() if not v[0][0].is_rated}
             by_headings[headings] = group, subjects
         group.append(table)
         last = group

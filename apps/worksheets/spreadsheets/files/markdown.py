@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 
 _RULE = r"[ \t>]*+(?=[^\n\r|]*+\|)\|?+(?:[ \t]*+:?-++:?[ \t]*+(?:\||(?=\r|$)))++[ \t]*+"
 _IS_RULE = re.compile(_RULE)
+_BOLD_LABEL = re.compile(
+    r"(?m)^(?:[-*+] )?\*\*[^*\n]{1,40}(?::\*\*|\*\*:)|^[-*+] [^\W\d][\w ()]{0,40}: "
+)
 _MARKUP = re.compile(r"[*`\[<&\\~]|\b_")
 _STYLES = re.compile(r"(?i)</?(?:[biuas]|em|strong|span|font|su[bp]|code|small|[uo]l|img)\b|<!--")
 _BREAKS = re.compile(r"(?i)</?(?:br|p|li|div)\b")
@@ -27,10 +30,10 @@ _MAX_RENDERED = 500_000
 
 
 def is_markdown(text: str) -> bool:
-    """Whether it has the line of dashes under a table's headings, outside a quoted CSV field."""
+    """Whether it has a table's line of dashes outside a quoted CSV field, or labelled lines."""
     rule = re.search(rf"(?m)(?:^|(?<=\r)){_RULE}(?=\r|$)", text) if "|" in text else None
     if not rule:
-        return False
+        return len(_BOLD_LABEL.findall(text[:200_000])) > 3 and text.lstrip()[0] in "#*-"
     return text.lstrip()[0] in "#|" or text.count('"', 0, rule.start()) % 2 == 0
 
 
@@ -107,6 +110,8 @@ class _Renderer:
         self.budget -= len(source) + 20 + source.count("[") ** 2
         # The stars in 5*3*2 are no emphasis, and text that is struck out no longer counts.
         source = re.sub(r"(?<=\w)\*(?=\w)", r"\\*", source)
+        # A footnote's mark must not become a digit of the rating before it.
+        source = re.sub(r"^(\W*\d\d?\W*?)(<sup>\w{1,2}</sup>|\[\^\w+\])$", r"\1", source)
         text, struck = "", 0
         for token in _parser().parseInline(source)[0].children or ():
             struck += token.nesting if token.tag == "s" else 0

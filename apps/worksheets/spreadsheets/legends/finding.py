@@ -14,7 +14,7 @@ _ROWS_SEARCHED, _COLUMNS_SEARCHED = 400, 80
 
 
 def find_legends(sheets: list[Sheet], tables: list[Table]) -> list[Legend]:
-    read = {table.sheet.name: table for table in tables}
+    read = {t.sheet.name: t for table in tables for t in (table, *table.following)[::-1]}
     found: list[Legend] = []
     for sheet in sheets:
         table = read.get(sheet.name)
@@ -36,7 +36,8 @@ def _cells(sheet: Sheet, rows: list[int]) -> Cells:
 def _outside(table: Table) -> Cells:
     """The cells above, below and beside the rated rows."""
     sheet, inside = table.sheet, {c.index for c in table.columns if c.role != "ignore"}
-    rated = {row for part in (table, *table.following) for row in part.rated_rows}
+    parts = [part for part in (table, *table.following) if part.sheet.name == sheet.name]
+    rated = {row for part in parts for row in part.rated_rows}
     rated -= appendix_rows(table).keys()
     beside = _cells(sheet, sorted(rated)[:60])
     cells = _cells(sheet, [row for row in sheet.row_numbers if row not in rated])

@@ -93,7 +93,9 @@ def _topic(text: str) -> str:
 def _is_end(legend: Legend) -> bool:
     """A single level counts if it is plainly an end: "1 = worst", or a named factor's."""
     lists = [("riskiest", "any"), ("safest", "any")]
-    return bool(legend.factor or first_mention(legend.levels[0].texts[0][:25], lists))
+    # "D=5: caught by eye" gives the reason for one rating, which may be halfway to 10.
+    is_end = legend.factor and legend.codes[0] != "5"
+    return bool(is_end or first_mention(legend.levels[0].texts[0][:25], lists))
 
 
 def _has_scale_words(legend: Legend) -> bool:

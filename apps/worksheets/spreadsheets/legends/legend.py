@@ -18,6 +18,8 @@ from apps.worksheets.spreadsheets.vocabulary import (
 
 SPAN = r"(\d{1,2})(?: ?(?:[-–~,/]|to) ?(\d{1,2}))?"
 _LEVEL = re.compile(rf"(?s)[SODPL]?{SPAN}(?:\.0)?(?: ?[-–—:=(]\s*([^\W\d].*?)\)?)?")
+# "Not always caught" has a word of the safe end.
+_NEGATED = re.compile(r"(?i)\W*(not|no|rarely|seldom|hardly|only)\b")
 _GRADES = [*"ABCDEF", "I", "II", "III", "IV", "V"]
 Cells = dict[tuple[int, int], str]
 
@@ -89,6 +91,8 @@ def risk_of(texts: tuple[str, ...], factor: str) -> float:
     for text in texts:
         if factor != "D" and (word := level_named(text, factor or "S")):
             return (level_words().index(word) - 2) / 2
+        if factor == "D" and _NEGATED.match(text):
+            return 0 if re.match(r"(?i)\W*not (hard|difficult)", text) else 1
         if end := first_mention(text, lists):
             return 1 if end == "riskiest" else -1
     return 0
@@ -109,7 +113,7 @@ def level_in(text: str) -> Level | None:
 
 def factor_of(text: str) -> str:
     """The factor that a heading, or the words before a list of levels, name last."""
-    for piece in (text, *reversed(re.split(r"[,.;]", text))):
+    for piece in (re.split(r"\. ", text)[-1], text, *reversed(re.split(r"[,.;]", text))):
         words = piece.split()
         for part in (" ".join(words[n : n + 6]) for n in range(0, min(len(words), 24), 3)):
             if (named := factor_named(part)) and named[1] >= LIKELY - 1:

@@ -29,12 +29,13 @@ _SPELLINGS = [
         rf"{_WORDS}[(\[](\d+)[)\]]",
         rf"{_WORDS}(?: [-–:=]|:|=) ?(\d+)",
         _PREFIXED,
-        r"(\d+) ?(?:/ ?10|out of \d+|分|级|級|点)",
+        r"(\d+) ?(?:/ ?10|out of \d+|分|级|級|点)(?:\s*[-–—:(]\s*[^\W\d].*)?",
         rf"(\d+) *\n\s*{_WORDS}",
         # Its explanation may hold numbers, but no second rating.
         r"(\d+) ?[-–—:=] ?(?!.*(?:[,;/]|\bor|\bto) ?\d+ ?(?:[-–—:=(]|$))[^\W\d_]{3}.*",
         r"(\d+) ?\([<>≤≥~ ]*1 ?(?:in|per|/|:) ?\d[\d,. ]+[^\d()]*\)",
         r"(\d+) ?\((?=(?:.*?\b[^\W\d_]{2,}\b){3}).*\)",
+        r"(\d+)\s*\((?!or\b|to\b|maybe\b)[^\W\d_]{3}.*\)",
         # A panel's mean, and its spread.
         r"(\d+[.,]\d+) ?\(±? ?\d[.,]\d+\)",
         rf"({_NUMBER}) ?(?:±|\+/-) ?{_NUMBER}",
@@ -47,7 +48,8 @@ _MONTHS = (
 )
 _DATE = re.compile(rf"(?i)\d+\W{{0,2}}(?:{_MONTHS})\.?|(?:{_MONTHS})\W{{0,3}}\d+")
 _GRADE = re.compile(r"([A-Fa-f]|I{1,3}|IV|V)(?: [-–] \D+| ?[:(]\D+)?")
-_DOTS = re.compile("[🔴🔵🟠-🟫⚪⚫⚠\ufe0f]")
+# Coloured dots and other emphasis, and the marks of footnotes.
+_MARKS = re.compile("[🔴🔵🟠-🟫⚪⚫⚠❗‼🔥🚨⛔✅†‡\ufe0f]|^[~≈](?=\\d)|(?<=\\d)[¹²³⁴-⁹]$")
 _DEGREES = re.compile(r"[(\[<⟨{][\d\s.,;()\[\]e-]+[)\]>⟩}]")
 
 
@@ -62,13 +64,13 @@ def number_in(cell: Cell) -> float | None:
     if isinstance(cell, dt.date):
         days = (cell - DAY_ZERO).days
         return float(days) if 0 < days <= 20 else None
-    return _number_in_text(cell) if cell and len(cell) < 200 else None
+    return _number_in_text(cell) if cell and len(cell) < 400 else None
 
 
 @lru_cache(maxsize=4096)
 def _number_in_text(text: str) -> float | None:
-    # Coloured dots, and the bold type of a table that came from Markdown.
-    text = re.sub(r"^\*\*(.+)\*\*$", r"\1", _DOTS.sub("", text).strip())
+    # A table that came from Markdown may have kept its bold type.
+    text = re.sub(r"^\*\*(.+)\*\*$", r"\1", _MARKS.sub("", text).strip())
     text = unicodedata.normalize("NFKC", text)
     for spelling in () if _DATE.fullmatch(text) else _SPELLINGS:
         if match := spelling.fullmatch(text):
@@ -125,7 +127,7 @@ def _is_term(text: str) -> bool:
 
 def looks_like_rating(cell: Cell) -> bool:
     if isinstance(cell, str):
-        return len(cell) < 80 and _text_looks_like_rating(cell)
+        return len(cell) < (400 if cell[:1].isdigit() else 80) and _text_looks_like_rating(cell)
     return 0 < (number_in(cell) or 0) <= 10
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations
 
 from apps.engine.scales import Scale
@@ -14,6 +15,7 @@ from apps.worksheets.spreadsheets.tables.table import Table
 from apps.worksheets.spreadsheets.vocabulary import (
     FACTOR_NAMES,
     level_named,
+    mentions,
     which_word,
 )
 
@@ -42,8 +44,26 @@ def check_direction(table: Table, legends: list[Legend], scale: Scale, remarks: 
         remarks.questions.append(Question("reversed", message))
 
 
+def _heads_difficulty(table: Table) -> bool:
+    columns = [column for column in table.having("rating") if column.factor == "D"]
+    return all(mentions(column.heading, "headings", "difficulty") for column in columns)
+
+
+def _says_difficulty(table: Table, legend: Legend) -> bool:
+    """Whether "Low" in a legend of detection is a low difficulty, and not a low chance."""
+    sheet = legend.sheet
+    above = (
+        cell for row in sheet.rows_between(legend.row - 2, legend.row) for cell in sheet.rows[row]
+    )
+    is_headed = any(mentions(text_of(cell)[:40], "headings", "difficulty") for cell in above)
+    is_bare = all(level_named(" ".join(level.texts[:1]), "") for level in legend.levels)
+    return bool(legend.levels) and is_bare and (is_headed or _heads_difficulty(table))
+
+
 def _rates_ease(table: Table) -> bool:
     """Whether detection is rated from easy to difficult, which leaves no doubt."""
+    if _heads_difficulty(table):
+        return True
     columns = [column.index for column in table.having("rating") if column.factor == "D"]
     texts = {text_of(table.sheet.shown(row, index)) for row in table.rows for index in columns}
     levels = {level_named(text, "") for text in texts} - {None, "Medium"}
@@ -64,6 +84,8 @@ def _in_legends(table: Table, legends: list[Legend]) -> Iterator[tuple[str, str]
         for legend in own or [each for each in legends if not each.factor]:
             # "1 low, 5 high" for every factor alike is about the risk, also for detection.
             is_shared = any(each.levels == legend.levels and each.direction > 0 for each in legends)
+            if column.factor == "D" and not is_shared and _says_difficulty(table, legend):
+                is_shared = replace(legend, factor="S").direction > 0
             if legend.direction < 0 and all(map(str.isdecimal, legend.codes)) and not is_shared:
                 yield column.factor, f'{legend.sheet.place(legend.row)} says "{_said(legend)}"'
 

@@ -30,6 +30,7 @@ class ProjectBuilder:
     ) -> None:
         self.table, self.groups, self.reader, self.remarks = table, groups, reader, remarks
         self.made_codes: set[str] = set()
+        self.rows: dict[str, int] = {}
         self._by_role: dict[tuple[Table, tuple[Role, ...]], list[Column]] = {}
         self.experts = {name: name for name in groups.experts}
 
@@ -37,8 +38,8 @@ class ProjectBuilder:
         """The project file's content, for `finish`."""
         frame = self._exported_set_up() if self.table.project else self._inferred_set_up(name)
         modes = [self._failure_mode(draft) for draft in self.groups.drafts]
-        for mode, code in zip(modes, self._codes(modes), strict=True):
-            mode["code"] = code
+        for mode, draft, code in zip(modes, self.groups.drafts, self._codes(modes), strict=True):
+            mode["code"], self.rows[code] = code, draft.entry.row + 1
         if self.table.having("structure"):
             mend_structure(modes, self._note_on)
             frame["comments"] = [

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from apps.engine.errors import InputError
 from apps.engine.limits import MAX_FAILURE_MODES, check_counts
+from apps.engine.wording import counted
 from apps.worksheets.spreadsheets.columns.panel_columns import factor_codes
 from apps.worksheets.spreadsheets.files.grid import Cell, text_of
 from apps.worksheets.spreadsheets.layout import Layout, Remarks, Role
@@ -45,8 +46,15 @@ class RowGroups:
         self._is_listed = len(tables) > 1 or bool(tables[0].having("expert", "factor"))
         self._identity = self._identifying_roles()
         for table in tables:
+            own = layout
             for part in (table, *table.following):
-                self._read(part, EntryReader(part, layout, remarks))
+                self._read(part, EntryReader(part, own, remarks))
+                # A row's number means the first part that has such a row.
+                left = {
+                    key: sorted(set(getattr(own, key)) - {row + 1 for row in part.rows})
+                    for key in ("skip_rows", "keep_rows")
+                }
+                own = own.model_copy(update=left)
         if len(tables) > 1:
             self._note_unmatched()
 
@@ -122,7 +130,7 @@ class RowGroups:
                 self._check_rpn(table, entry)
         self._take_weights(table, entries.weights)
         if entries.filled:
-            message = f"{entries.filled:,} blank text cells were read as repeating the row above."
+            message = f"Read {counted(entries.filled, 'blank text cell')} as the row above."
             self.remarks.note(
                 "filled-down", message, table.sheet.place() if table.sheet.name else ""
             )

@@ -12,6 +12,7 @@ from apps.worksheets.spreadsheets.ratings.cells import (
     is_blank,
     looks_like_rating,
 )
+from apps.worksheets.spreadsheets.tables.comparing import Contents, is_extract
 from apps.worksheets.spreadsheets.tables.header import (
     factor_columns,
     header_around,
@@ -19,8 +20,10 @@ from apps.worksheets.spreadsheets.tables.header import (
     headings,
 )
 from apps.worksheets.spreadsheets.tables.packed_ratings import spread_packed_ratings
+from apps.worksheets.spreadsheets.tables.rating_styles import plain_ratings
 from apps.worksheets.spreadsheets.tables.shifted_header import align_header
 from apps.worksheets.spreadsheets.tables.shifted_rows import align_rows
+from apps.worksheets.spreadsheets.tables.side_by_side import side_by_side
 from apps.worksheets.spreadsheets.tables.spelt_headings import join_spelt_headings
 from apps.worksheets.spreadsheets.tables.table import Table
 from apps.worksheets.spreadsheets.tables.transposed import upright
@@ -39,6 +42,27 @@ def find_table(sheet: Sheet, layout: Layout) -> Table:
         return own
     remarks = Remarks()
     sheet = join_spelt_headings(upright(sheet, remarks))
+    table = _first_table(sheet, layout)
+    if beside := side_by_side(sheet, table.header_rows):
+        header = Layout(header_rows=[row + 1 for row in table.header_rows])
+        table = _first_table(beside[0][1], header.model_copy(update={"columns": layout.columns}))
+        for column, own_cells in beside[1:]:
+            _add_beside(table, _first_table(own_cells, header), sheet.place(column=column))
+    table.remarks.extend(remarks)
+    return table
+
+
+def _add_beside(first: Table, table: Table, place: str) -> None:
+    if table.raters != first.raters or is_extract(Contents(table), Contents(first)):
+        message = "Another table begins here and was not read."
+    else:
+        message = "Another table begins here. Its rows follow those on its left."
+        first.following += [table, *table.following]
+        first.remarks.extend(table.remarks)
+    first.remarks.note("other-table", message, place)
+
+
+def _first_table(sheet: Sheet, layout: Layout) -> Table:
     if layout.header_rows is not None:
         rows = sorted({row - 1 for row in layout.header_rows})
         if rows and not any(row in sheet.rows for row in rows):
@@ -49,7 +73,6 @@ def find_table(sheet: Sheet, layout: Layout) -> Table:
         table = _best_table(tables) or _unnamed_table(sheet)
         if layout.columns:
             table = _table_under(sheet, table.header_rows, layout.columns)
-    table.remarks.extend(remarks)
     table = align_rows(table)
     table.following = _following(table, table.remarks)
     return table
@@ -149,6 +172,8 @@ def _table_under(sheet: Sheet, header: list[int], declared: list[Column]) -> Tab
     remarks = Remarks()
     sheet = align_header(sheet, header, rows, remarks)
     sheet = spread_packed_ratings(sheet, header, rows, remarks)
+    sheet = plain_ratings(sheet, header, rows, remarks)
+    rows = [row for row in rows if row in sheet.rows]
     width = max((len(sheet.rows.get(row, ())) for row in (*header, *rows[:2000])), default=0)
     profiles = profile_columns(sheet, headings(sheet, header, width), rows)
     return Table(sheet, header, map_columns(profiles, declared, remarks), rows, remarks, end=other)

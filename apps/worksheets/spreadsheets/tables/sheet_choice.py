@@ -1,32 +1,103 @@
-"""Chooses the sheet to read, or the sheets if there is one per expert."""
+"""Chooses the sheets to read: one, one per expert, or the parts of one FMEA."""
 
 import re
+from contextlib import suppress
 
 from apps.engine.errors import InputError
 from apps.engine.limits import MAX_FAILURE_MODES, MAX_RATINGS, check_counts
+from apps.worksheets.spreadsheets.context.title_block import read_title_block
 from apps.worksheets.spreadsheets.files.grid import Sheet, Workbook, text_of
 from apps.worksheets.spreadsheets.layout import Layout, Question, Remarks, Role
+from apps.worksheets.spreadsheets.ratings.scale_names import RANGE
+from apps.worksheets.spreadsheets.tables.comparing import Contents, is_extract, repeats
 from apps.worksheets.spreadsheets.tables.finding import find_table
 from apps.worksheets.spreadsheets.tables.header import names_expert
-from apps.worksheets.spreadsheets.tables.row_kinds import RowSorter
+from apps.worksheets.spreadsheets.tables.linked import with_linked_columns
 from apps.worksheets.spreadsheets.tables.table import Table
-from apps.worksheets.spreadsheets.vocabulary import is_aggregate, mentions, plain
+from apps.worksheets.spreadsheets.vocabulary import (
+    is_aggregate,
+    is_spare,
+    is_word,
+    mentions,
+    plain,
+    which_mentioned,
+)
+
+_MAX_LINKED = 30
+_NO_EXPERTS = (("sheets", "version"), ("sheets", "edition"), ("ratings", "after"),
+               ("ratings", "before"), ("rows", "extract"))  # fmt: skip
+# Notes on what was done to a sheet before its columns were read.
+_SHEET_NOTES = ("table-turned", "column-spread", "header-moved", "row-moved", "sheets-joined",
+                "row-unmatched")  # fmt: skip
 
 
 def choose_tables(workbook: Workbook, layout: Layout, remarks: Remarks) -> list[Table]:
+    """A table for each expert. The further parts of one FMEA are in its `following`."""
     sheets = [sheet for sheet in workbook.sheets if sheet.rows]
-    if layout.sheets:
-        named = list(dict.fromkeys(_named(workbook, name) for name in layout.sheets))
-        check_counts(experts=len(named))
-    elif len(sheets) == 1:
-        named = sheets
-    else:
-        chosen = _choose([find_table(sheet, Layout()) for sheet in sheets], remarks)
-        if layout.header_rows is None and not layout.columns:
-            return [_within_limits(table) for table in chosen]
-        named = [_named(workbook, table.sheet.name) for table in chosen]
-    first = _within_limits(find_table(named[0], layout))
-    return [first, *(_within_limits(_mapped_like(first, sheet)) for sheet in named[1:])]
+    named = list(dict.fromkeys(_named(workbook, name) for name in layout.sheets))
+    if len(sheets) == 1:
+        return [_within_limits(find_table(sheets[0], layout))]
+    found = _tables_in(sheets, named)
+    contents = [Contents(found[sheet]) for sheet in named or found]
+    chosen = contents if named else _choose(contents, remarks)
+    are_parts = len(chosen) > 1 and _are_parts(chosen)
+    check_counts(experts=1 if are_parts else len(chosen))
+    originals = {table: sheet for sheet, table in found.items()}
+    first, *rest = (each.table for each in chosen)
+    others = [table for table in found.values() if table is not first and table not in rest]
+    if rest and not are_parts:
+        others = []
+    first = _completed(first, originals[first], others, layout)
+    if named or layout.header_rows is not None or layout.columns:
+        rest = [_mapped_like(first, table, originals[table]) for table in rest]
+    if not are_parts:
+        return [first, *map(_within_limits, rest)]
+    rest = [_completed(table, table.sheet, others, Layout()) for table in rest]
+    for table in (first, *rest):
+        table.title = table.title or " ".join(table.sheet.name.split())
+    for table in rest:
+        first.following += [table, *table.following]
+        first.linked += table.linked
+        first.remarks.notes += table.remarks.notes
+    listed = _names([table.sheet for table in (first, *rest)])
+    remarks.note("sheets-joined", f"Read as the parts of one FMEA: {listed}.")
+    return [first]
+
+
+def _tables_in(sheets: list[Sheet], named: list[Sheet]) -> dict[Sheet, Table]:
+    found = {sheet: find_table(sheet, Layout()) for sheet in named or sheets}
+    for sheet in [sheet for sheet in sheets if sheet not in found][:_MAX_LINKED]:
+        # A fault on a sheet that was not asked for does not matter.
+        with suppress(InputError):
+            found[sheet] = find_table(sheet, Layout())
+    return {sheet: found[sheet] for sheet in sheets if sheet in found}
+
+
+def _completed(table: Table, sheet: Sheet, others: list[Table], layout: Layout) -> Table:
+    """The table as declared, with the columns that it looks up in the others."""
+    header = Layout(header_rows=layout.header_rows)
+    if layout.header_rows not in (None, [row + 1 for row in table.header_rows]):
+        table = find_table(sheet, header)
+    is_open = not (table.settings or table.following or table.having("expert", "factor"))
+    waiting = [t for t in others if not (t.sheet.prose or t.sheet.too_long or t.settings)]
+    linked: list[str] = []
+    # A second pass finds what is linked only through another table.
+    for other in 2 * waiting[:_MAX_LINKED] if is_open and not table.sheet.too_long else ():
+        own = Remarks([note for note in table.remarks.notes if note.code in _SHEET_NOTES])
+        wider = other.sheet.name not in linked and with_linked_columns(table, other, own)
+        if wider:
+            joined = find_table(wider, Layout(header_rows=[row + 1 for row in table.header_rows]))
+            is_kept = all(column in joined.columns for column in table.having("rating"))
+            if is_kept and len(joined.remarks.questions) <= len(table.remarks.questions):
+                joined.remarks.extend(own)
+                table, sheet = joined, wider
+                linked.append(other.sheet.name)
+    if layout.columns or layout.header_rows is not None:
+        notes = [note for note in table.remarks.notes if linked and note.code in _SHEET_NOTES]
+        table = find_table(sheet, layout)
+        table.remarks.notes += notes
+    table.linked = linked
+    return _within_limits(table)
 
 
 def _within_limits(table: Table) -> Table:
@@ -60,60 +131,111 @@ def _names(sheets: list[Sheet]) -> str:
     return ", ".join(f'"{sheet.name.strip()}"' for sheet in sheets)
 
 
-def _mapped_like(first: Table, sheet: Sheet) -> Table:
-    """Another expert's table: mapped like the first if it has the same header, else on its own."""
+def _mapped_like(first: Table, table: Table, sheet: Sheet) -> Table:
+    """Another sheet's table: mapped like the first if it has the same header, else on its own."""
     rows = first.header_rows
     if rows and all(sheet.rows.get(row) == first.sheet.rows.get(row) for row in rows):
         layout = Layout(header_rows=[row + 1 for row in rows], columns=first.columns)
         return find_table(sheet, layout)
-    table = find_table(sheet, Layout())
-    if _factors(table) != _factors(first):
+    if Contents(table).factors != Contents(first).factors:
         cause = f"it does not rate the same factors as {first.sheet.place()}"
         raise InputError(sheet.place(), cause)
     return table
 
 
-def _factors(table: Table) -> set[str]:
-    return {column.factor for column in table.having("rating")}
-
-
-def _subjects(table: Table) -> tuple[set[str], int]:
-    """The failure modes that a table names, and how many of its rows are rated."""
-    columns = table.having("mode") or table.having("code")
-    rows = [row for row, kind in RowSorter(table, Layout(), Remarks()) if kind == "item"]
-    names = {plain(text_of(table.sheet.shown(row, c.index))) for row in rows for c in columns}
-    return names - {""}, len(set(rows) & set(table.rated_rows))
-
-
-def _choose(tables: list[Table], remarks: Remarks) -> list[Table]:
-    if own := [table for table in tables if table.settings]:
-        if len(own) > 1:
-            _ask(own, remarks)
-        return own[:1]
-    found = {table: _subjects(table) for table in tables if not table.sheet.too_long}
-    rated = [t for t in tables if t.quality[0] and (t.sheet.too_long or found[t][1])]
-    if not rated:
-        listed = max(tables, key=lambda t: (bool(t.rows), t.quality[3], t.quality[2], len(t.rows)))
-        remarks.note("sheet-chosen", f"No sheet has ratings; {listed.sheet.place()} was read.")
+def _choose(found: list[Contents], remarks: Remarks) -> list[Contents]:
+    if own := [each for each in found if each.table.settings]:
+        return _ask(own, remarks) if len(own) > 1 else own
+    real = [c for c in found if c.table.quality[0] and (c.table.sheet.too_long or _is_rated(c))]
+    if not real:
+        listed = max(found, key=lambda each: _merit(each.table))
+        place = listed.table.sheet.place()
+        remarks.note("sheet-chosen", f"No sheet has all the ratings; {place} was read.")
         return [listed]
-    real = [t for t in rated if t.quality[1]] or rated
-    real = [t for t in real if t.quality[3] or not t.is_scale_legend(t.rated_rows)] or real
-    real = [t for t in real if not _is_rerating(t)] or real
-    real = [t for t in real if not t.sheet.hidden] or real
-    real = [t for t in real if not mentions(t.sheet.name, "sheets", "spare")] or real
-    real = [t for t in real if t in found] or real
-    real = [t for t in real if names_expert(t.sheet.name) or _has_whole_row(t)] or real
-    if len(real) > 1:
-        if experts := _expert_sheets(real, found):
-            message = f"Read as one sheet per expert: {_names([t.sheet for t in experts])}."
-            remarks.note("experts-assumed", message)
-            real = experts
-        elif main := _summarised(real, found):
-            real = [main]
-        else:
-            _ask(real, remarks)
-            return real[:1]
-    return real
+    for is_wanted in (
+        lambda c: c.table.quality[1],
+        lambda c: c.table.quality[3] or not c.table.is_scale_legend(c.table.rated_rows),
+        lambda c: not c.table.sheet.hidden,
+        lambda c: not is_spare(c.name),
+        lambda c: not c.table.sheet.too_long,
+        lambda c: names_expert(c.name) or _has_whole_row(c.table),
+    ):
+        real = list(filter(is_wanted, real)) or real
+    if len(real) > 1 and (experts := _expert_sheets(real)):
+        message = f"Read as one sheet per expert: {_names([c.table.sheet for c in experts])}."
+        remarks.note("experts-assumed", message)
+        return experts
+    # "FMEA (old)" gives way to "FMEA", but "Old line" is a subject of its own.
+    names = {plain(each.name) for each in real}
+    real = [each for each in real if _current_name(each.name) not in names]
+    real = _without_extracts(real)
+    return real if len(real) == 1 or _are_one_study(real) else _ask(real, remarks)
+
+
+def _current_name(name: str) -> str | None:
+    words = plain(name).split()
+    rest = [word for word in words if not is_word(word, "sheets", "outdated")]
+    return " ".join(rest) if rest != words else None
+
+
+def _is_rated(contents: Contents) -> bool:
+    return not set(contents.table.rated_rows).isdisjoint(s.row for s in contents.subjects)
+
+
+def _merit(table: Table) -> tuple[bool, bool, int, int]:
+    return bool(table.rows), table.quality[3], table.quality[2], len(table.rows)
+
+
+def _without_extracts(found: list[Contents]) -> list[Contents]:
+    """An extract may draw on several parts. Of two copies, the fuller or earlier one stays."""
+
+    def fullness(each: Contents) -> tuple[bool, int, int, int]:
+        is_plain = not (each.is_rerating or mentions(each.name, "rows", "extract"))
+        return is_plain, len(each.rated), len(each.table.columns), -found.index(each)
+
+    kept = list(found)
+    for part in sorted(found, key=fullness) if len(found) > 1 else ():
+        rest = sorted((each for each in kept if each is not part), key=fullness, reverse=True)
+        wholes = [*rest[:3], Contents.of(rest)] if len(rest) > 1 else rest
+        if any(is_extract(part, whole) for whole in wholes):
+            kept.remove(part)
+    return kept
+
+
+def _are_parts(found: list[Contents]) -> bool:
+    """Whether they rate other failure modes on the same factors. Experts rate the same ones."""
+    first, earlier = found[0].table, list(found[0].subjects)
+    for each in found:
+        table = each.table
+        if table.settings or table.having("expert", "factor") or table.raters != first.raters:
+            return False
+        if names_expert(each.name) or not each.rated:
+            return False
+    for each in found[1:]:
+        if len(repeats(each.subjects, earlier)) * 2 >= min(len(each.subjects), len(earlier)):
+            return False
+        earlier += each.subjects
+    return True
+
+
+def _are_one_study(found: list[Contents]) -> bool:
+    """Whether they are parts, and no name, title block or scale sets one apart."""
+
+    def signs(each: Contents) -> dict[str, object]:
+        block = read_title_block(each.table)
+        spans = [RANGE.search(column.heading) for column in each.table.having("rating")]
+        return {key: block.values.get(key) for key in ("number", "subject", "item")} | {
+            "study": which_mentioned(f"{each.name} {block.title}", "studies"),
+            "range": max((int(span[2]) for span in spans if span), default=None),
+            "words": str(any(map(str.isdigit, "".join(each.rated[0].ratings.values())))),
+        }
+
+    if not _are_parts(found) or any(each.table.remarks.questions for each in found):
+        return False
+    if any(mentions(each.name, "sheets", "edition") for each in found):
+        return False
+    told = [signs(each) for each in found]
+    return all(len({own[key] for own in told} - {None}) < 2 for key in told[0])
 
 
 def _has_whole_row(table: Table) -> bool:
@@ -121,82 +243,47 @@ def _has_whole_row(table: Table) -> bool:
     return any(all(table.sheet.shown(row, i) for i in columns) for row in table.rated_rows)
 
 
-def _is_rerating(table: Table) -> bool:
-    return all(mentions(column.heading, "ratings", "after") for column in table.having("rating"))
-
-
-def _ask(tables: list[Table], remarks: Remarks) -> None:
-    names = _names([table.sheet for table in tables])
+def _ask(found: list[Contents], remarks: Remarks) -> list[Contents]:
+    names = _names([each.table.sheet for each in found])
     message = f"Several sheets hold a worksheet: {names}. Which one is to be read?"
     remarks.questions.append(Question("sheets", message))
+    return found[:1]
 
 
-def _expert_sheets(tables: list[Table], found: dict[Table, tuple[set[str], int]]) -> list[Table]:
+def _expert_sheets(found: list[Contents]) -> list[Contents]:
     """Sheets that rate the same failure modes, unless their names make them versions of one."""
-    plainly = [table for table in tables if names_expert(table.sheet.name)]
-    if len(plainly) > 1 and all(t in plainly or is_aggregate(t.sheet.name) for t in tables):
-        tables = plainly
+    plainly = [each for each in found if names_expert(each.name)]
+    if len(plainly) > 1 and all(each in plainly or is_aggregate(each.name) for each in found):
+        found = plainly
     else:
-        tables = [table for table in tables if not is_aggregate(table.sheet.name)]
-    if len(tables) < 2 or any(t not in found or t.having("expert") for t in tables):
+        found = [each for each in found if not (is_aggregate(each.name) or each.is_rerating)]
+    if len(found) < 2 or any(c.table.sheet.too_long or c.table.having("expert") for c in found):
         return []
     # Subsystems share failure modes such as "Open circuit", but not with their items and causes.
     kinds: tuple[Role, ...] = ("mode", "item", "cause", "effect")
-    roles = [role for role in kinds if all(table.having(role) for table in tables)]
-    subjects = {t: found[t][0] if t in plainly or not roles else _texts(t, roles) for t in tables}
-    if 0 < sum(table in plainly for table in tables) < len(tables):
-        subjects = {table: found[table][0] for table in tables}
+    roles = [role for role in kinds if all(each.table.having(role) for each in found)]
+    subjects = {
+        each: _texts(each.table, roles)
+        if roles and not plainly
+        else {s.name for s in each.subjects}
+        for each in found
+    }
     everything = max(subjects.values(), key=len)
-    for table in tables:
-        name, own = table.sheet.name, subjects[table]
-        is_version = table not in plainly and (
-            re.search(r"\d", name)
-            or mentions(name, "sheets", "version")
-            or mentions(name, "ratings", "after")
-            or mentions(name, "ratings", "before")
+    for each, own in subjects.items():
+        is_version = each not in plainly and (
+            re.search(r"\d", each.name) or any(mentions(each.name, *words) for words in _NO_EXPERTS)
         )
-        shared = len(own & everything) / max(len(own if table in plainly else everything), 1)
-        if is_version or shared < 0.7 or _factors(table) != _factors(tables[0]):
+        shared = len(own & everything) / max(len(own if each in plainly else everything), 1)
+        if is_version or shared < 0.7 or each.factors != found[0].factors:
             return []
-        if any(column.expert for column in table.columns):
+        if any(column.expert for column in each.table.columns):
             return []
-    return tables
+    return found
 
 
 def _texts(table: Table, roles: list[Role]) -> set[str]:
     columns = [table.having(role)[0].index for role in roles]
     return {
         "|".join(plain(text_of(table.sheet.shown(row, index))) for index in columns)
-        for row in table.rated_rows
-    }
-
-
-def _summarised(tables: list[Table], found: dict[Table, tuple[set[str], int]]) -> Table | None:
-    """The table of which all others are extracts, such as a top ten."""
-    if any(table not in found for table in tables):
-        return None
-    main = max(tables, key=lambda table: (found[table][1], len(table.columns)))
-    ratings = _rating_rows(main)
-    is_extract = (
-        found[table][0] <= found[main][0]
-        and _rating_rows(table) <= ratings
-        and not _has_other_items(table, main)
-        for table in tables
-    )
-    return main if all(is_extract) else None
-
-
-def _has_other_items(table: Table, main: Table) -> bool:
-    if not (table.having("item") and main.having("item")):
-        return False
-    own = _texts(table, ["item"]) - {""}
-    cells = (main.sheet.own(row, c.index) for row in main.rows for c in main.having("item", "area"))
-    return bool(own) and own.isdisjoint(plain(text_of(cell)) for cell in cells)
-
-
-def _rating_rows(table: Table) -> set[frozenset[tuple[str, str]]]:
-    columns = table.having("rating")
-    return {
-        frozenset((c.factor, text_of(table.sheet.shown(row, c.index))) for c in columns)
         for row in table.rated_rows
     }

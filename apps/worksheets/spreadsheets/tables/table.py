@@ -21,11 +21,14 @@ class Table:
     rows: list[int]
     remarks: Remarks = field(default_factory=Remarks)
     settings: Settings | None = None
-    # The row at which a table with other columns begins, and the worksheets among such tables.
+    # The row at which a table with other columns begins.
     end: int | None = None
+    # The further parts of the worksheet: below it, beside it or on other sheets.
     following: list["Table"] = field(default_factory=list)
     # The line over a following table.
     title: str = ""
+    # The sheets in which some of its columns were looked up.
+    linked: list[str] = field(default_factory=list)
 
     @property
     def project(self) -> ProjectFile | None:

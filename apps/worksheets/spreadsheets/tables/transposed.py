@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+from apps.worksheets.spreadsheets.files import cards
 from apps.worksheets.spreadsheets.files.grid import Cell, Merge, Sheet, text_of
 from apps.worksheets.spreadsheets.layout import Remarks
 from apps.worksheets.spreadsheets.ratings.cells import is_mark
-from apps.worksheets.spreadsheets.vocabulary import LIKELY, factor_named, text_roles
+from apps.worksheets.spreadsheets.vocabulary import CERTAIN, LIKELY, factor_named, text_roles
 
 # Its rows become columns, and a worksheet has no more of those.
 _MAX_ROWS = 120
@@ -13,6 +14,8 @@ _MAX_ROWS = 120
 
 def upright(sheet: Sheet, remarks: Remarks) -> Sheet:
     """The sheet with its table turned if the headings stand down a column. Titles stay above."""
+    if stacked := _stacked(sheet, remarks):
+        return stacked
     if len(sheet.rows) > _MAX_ROWS:
         return sheet
     lines = {row: [cell for _, cell in sheet.filled(row)] for row in sheet.row_numbers}
@@ -55,3 +58,23 @@ def upright(sheet: Sheet, remarks: Remarks) -> Sheet:
     )
     remarks.note("table-turned", message, sheet.place())
     return replace(sheet, rows=dict(sorted(rows.items())), merges=merges)
+
+
+def _stacked(sheet: Sheet, remarks: Remarks) -> Sheet | None:
+    """A table of the failure modes, if each has a block of labels with their values beside them."""
+    labels = (next(sheet.filled(row), (0, None))[1] for row in sheet.row_numbers[:_MAX_ROWS])
+    if sum(factor_named(text_of(label)) == ("S", CERTAIN) for label in labels) < 2:
+        return None
+    blocks: list[cards.Block] = []
+    for row in sheet.row_numbers:
+        cells = [cell for _, cell in sheet.filled(row)]
+        if len(cells) == 1 and row - 1 not in sheet.rows:
+            blocks.append((cards.HEADING, [cells]))
+        else:
+            blocks.append((cards.TABLE, [["Field"], cells]))
+    rows = cards.card_table(blocks)[0]
+    if not rows or any(sum(map(is_mark, cells)) > 2 for cells in sheet.rows.values()):
+        return None
+    message = "Each failure mode has a block of its own. In these notes, the first block is row 2."
+    remarks.note("table-turned", message, sheet.place())
+    return replace(sheet, rows=dict(enumerate(rows)), merges=[])

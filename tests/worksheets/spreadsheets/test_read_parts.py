@@ -1,0 +1,249 @@
+"""One FMEA in several tables, and failure modes that are not written as rows."""
+
+import io
+import struct
+import zipfile
+
+import pytest
+
+from tests.worksheets.spreadsheets.sheets import (
+    HEADER,
+    NAMES,
+    ROWS,
+    SOD,
+    as_csv,
+    as_xlsx,
+    asked,
+    grid,
+    levels,
+    names,
+    noted,
+    read,
+)
+
+HEAD = ["ID", *HEADER]
+KEYED = [[f"FM-0{n}", *row] for n, row in enumerate(ROWS, 1)]
+EFFECTS = [row[1] for row in ROWS]
+
+
+def markdown(*parts):
+    def table(rows):
+        lines = (rows[0], ["---"] * len(rows[0]), *rows[1:])
+        return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+
+    return "\n\n".join(part if isinstance(part, str) else table(part) for part in parts).encode()
+
+
+def columns(*headings):
+    return [list(headings), *([row[HEAD.index(h)] for h in headings] for row in KEYED)]
+
+
+def whole(data):
+    """The failure modes, which must be the usual three, also once the layout is confirmed."""
+    reading = read(data)
+    assert (names(reading), levels(reading)) == (NAMES, SOD)
+    assert read(data, **reading.layout.to_json()).project() == reading.project()
+    modes = reading.project().failure_modes
+    assert [mode.effect for mode in modes] == EFFECTS
+    return modes
+
+
+def test_sheets_with_other_failure_modes_are_parts():
+    data = as_xlsx({"Seals": [HEADER, ROWS[0]], "Drive": [[*HEADER, "Action"], *ROWS[1:]]})
+    assert [mode.area for mode in whole(data)] == ["Seals", "Drive", "Drive"]
+    assert names(read(data, sheets=["Drive"])) == NAMES[1:]
+    assert names(read(data, skip_rows=[2])) == NAMES[1:]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [("Part name: Pump", "Part name: Fan"), ("Design FMEA", "Process FMEA")],
+)
+def test_separate_studies_are_joined_only_on_request(first, second):
+    data = as_xlsx({"One": [[first], HEADER, ROWS[0]], "Two": [[second], HEADER, *ROWS[1:]]})
+    assert asked(read(data)) == ["sheets"]
+    assert levels(read(data, sheets=["One", "Two"])) == SOD
+
+
+def test_sections_keep_their_order_if_one_has_other_headings():
+    other = [["Failure mode", "Effects", "S", "Causes", "O", "D"], ROWS[1][:6]]
+    whole(markdown("## A", [HEADER, ROWS[0]], "## B", other, "## Top cover", [HEADER, ROWS[2]]))
+
+
+@pytest.mark.parametrize(
+    ("title", "table"),
+    [
+        ("Top risks", [["Failure mode", "S", "O", "D"], ["Fracture", 9, 2, 6]]),
+        ("Highest risks", [HEAD, ["FM-02", "Broken shaft", "Stop", 9, "Age", 2, 6, 108]]),
+        ("To do first", [["ID", "Failure mode", "S", "O", "D"], ["FM-02", "Fracture", 9, 2, 6]]),
+        ("Example", [HEAD, ["X-1", "Lamp fails", "Dark", 2, "Age", 2, 2, 8]]),
+        ("Deutsch", [["Fehlerart", "B", "A", "E"], *(["Bruch", *sod] for sod in SOD)]),
+    ],
+)
+def test_a_summary_an_example_or_a_translation_is_not_read(title, table):
+    data = markdown(f"## {title}", table, "## Analysis", [HEAD, *KEYED])
+    whole(data)
+    assert any(f'Not read: sheet "{title}"' in note.message for note in read(data).notes)
+
+
+def test_an_old_copy_gives_way():
+    whole(as_xlsx({"FMEA (old)": [HEADER, [*ROWS[0][:4], 1, 1]], "FMEA": [HEADER, *ROWS]}))
+
+
+def test_a_table_after_the_actions_gives_the_revised_ratings():
+    later = [HEAD, *([*row[:4], "Mended", 1, 2, row[3] * 2] for row in KEYED)]
+    modes = whole(markdown("## Analysis", [HEAD, *KEYED], "## After mitigation", later))
+    assert modes[1].revised == {"S": "9", "O": "1", "D": "2"}
+
+
+def test_texts_ratings_and_actions_are_joined_by_id():
+    texts = columns("ID", "Failure mode", "Effect", "Cause")
+    sheets = {
+        "Modes": [texts[0], *texts[:0:-1]],
+        "Ratings": columns("ID", "Severity", "Occurrence", "Detection"),
+        "Plan": grid("ID | Action | Owner\nFM-02 | Harden | Design\nFM-03 | Flush\nFM-09 | Paint"),
+    }
+    modes = whole(as_xlsx(sheets))
+    assert [[action.what for action in mode.actions] for mode in modes] == [
+        [],
+        ["Harden"],
+        ["Flush"],
+    ]
+    left_out = [note.place for note in read(as_xlsx(sheets)).notes if note.code == "row-unmatched"]
+    assert left_out == ['sheet "Plan", row 4']
+
+
+def test_causes_look_up_their_failure_mode_and_severity():
+    modes = grid("mode_id | failure_mode | severity\n1 | Leak | 7\n2 | Crack | 9")
+    causes = grid("""
+        cause_id | mode_id | cause | occurrence | detection
+        1 | 2 | Frost | 3 | 4
+        2 | 2 | Shock | 2 | 6
+        3 | 1 | Wear | 8 | 2
+    """)
+    reading = read(as_xlsx({"Modes": modes, "Causes": causes}))
+    assert names(reading) == ["Crack", "Crack", "Leak"]
+    assert levels(reading) == [(9, 3, 4), (9, 2, 6), (7, 8, 2)]
+
+
+def test_shortened_names_join_but_mere_row_numbers_do_not():
+    rated = [["No.", "Failure mode", "S", "O", "D"]]
+    rated += [[n, name, *sod] for n, (name, sod) in enumerate(zip(NAMES, SOD, strict=True), 1)]
+    texts = [["Failure mode", "Effect"], *([f"{row[0]} in service", row[1]] for row in ROWS[::-1])]
+    minutes = [["No.", "Action", "Owner"], [1, "Book a room", "Office"], [2, "Invite", "Lead"]]
+    modes = whole(as_xlsx({"Analysis": texts, "Rating": rated, "Minutes": minutes}))
+    assert not any(mode.actions for mode in modes)
+
+
+@pytest.mark.parametrize("gap", [[], [None]])
+def test_tables_side_by_side(gap):
+    whole(as_xlsx([[*HEADER, *gap, *HEADER], [*ROWS[0], *gap, *ROWS[2]], ROWS[1]]))
+
+
+@pytest.mark.parametrize(
+    "card",
+    [
+        "|Field|Value|\n|-|-|\n|Effect|{1}|\n|Severity|{2} — it hurts|\n"
+        "|Occurrence|{4}|\n|Detection|{5}|",
+        "|Field|Value|\n|-|-|\n|Effect|{1}|\n|Detection|Alarm|\n|S / O / D|{2} / {4} / {5}|",
+        "**Effect:**\n\n{1}\n\n#### Rating\n\n|S|O|D|RPN|\n|-|-|-|-|\n|{2}|{4}|{5}|{6}|",
+        "- **Effect**: {1}\n- **Severity**: {2}\n- **Occurrence**: {4}\n- **Detection**: {5}",
+        "**Effect:** {1}\n\n**S:** {2} | **O:** {4} | **D:** {5} | **RPN:** {6}",
+    ],
+    ids=range(5),
+)
+def test_a_section_for_each_failure_mode(card):
+    parts = (f"### {code}: {row[0]}\n\n{card.format(*row)}" for code, *row in KEYED)
+    modes = whole(markdown("# Pump", *parts))
+    assert [mode.code for mode in modes] == ["FM-01", "FM-02", "FM-03"]
+    assert ("it hurts" in card) == ("it hurts" in modes[0].notes.values())
+
+
+def test_a_block_of_cells_for_each_failure_mode():
+    whole(as_xlsx([line for row in ROWS for line in (*zip(HEADER, row, strict=True), [])]))
+
+
+def test_lines_that_excel_left_in_one_column():
+    lines = [[";".join(map(str, row))] for row in (HEADER, *ROWS)]
+    whole(as_xlsx(lines))
+    whole(as_csv([[line.replace(";", ",")] for (line,) in lines]))
+
+
+@pytest.mark.parametrize(
+    "style", ["{} → 1", "{}¹", "{}[^1]", "{} ❗", "{}/9", "{}/10 (bad)", "{}. Loss of use"]
+)
+def test_styles_of_ratings(style):
+    rows = ([*row[:2], *map(style.format, sod)] for row, sod in zip(ROWS, SOD, strict=True))
+    modes = whole(markdown([["Failure mode", "Effect", "S", "O", "D"], *rows]))
+    assert modes[0].revised == (dict.fromkeys("SOD", "1") if "→" in style else {})
+
+
+def test_a_row_before_and_a_row_after_the_actions():
+    rows = [["Failure mode", "Effect", "Stage", "S", "O", "D"]]
+    for row, sod in zip(ROWS, SOD, strict=True):
+        rows += [[*row[:2], "Before", *sod], [None, None, "After actions", sod[0], 1, 2]]
+    assert whole(as_xlsx(rows))[2].revised == {"S": "4", "O": "1", "D": "2"}
+
+
+def test_a_factor_that_is_often_zero_starts_at_zero():
+    rows = [[f"Fault {n}", severity, 9, 8] for n, severity in enumerate((0, 7, 0, 0))]
+    assert levels(read([["Failure mode", "S", "O", "D"], *rows]))[:2] == [(0, 9, 8), (7, 9, 8)]
+
+
+def test_helper_columns_are_not_offered_as_a_factor():
+    rows = [[name, s, o, d, o, s] for name, (s, o, d) in zip(NAMES, SOD, strict=True)]
+    data = as_xlsx([["Failure mode", "Severity", "Probability", "Helpers"], *rows], ["D1:F1"])
+    assert levels(read(data)) == [sod[:2] for sod in SOD]
+
+
+@pytest.mark.parametrize(
+    "legend",
+    [
+        "D=5: Always caught in the end, but late.",
+        "Detection: 1 = caught at once, 10 = not always caught",
+        "Detection: lower is better. Severity: 1 = no effect, 10 = fatal",
+        [["Score", "Detection difficulty"], [1, "Low"], [5, "Medium"], [10, "High"]],
+    ],
+    ids=range(4),
+)
+def test_a_usual_legend_of_detection_raises_no_question(legend):
+    whole(markdown(legend, "## Pump", [HEADER, *ROWS]))
+
+
+def as_xlsb(rows):
+    """A cell of None is the error #REF!."""
+
+    def record(kind, content=b""):
+        head = bytes([kind]) if kind < 128 else bytes([kind & 127 | 128, kind >> 7])
+        return head + bytes([len(content)]) + content
+
+    def text(value):
+        return struct.pack("<I", len(value)) + value.encode("utf-16-le")
+
+    cells = b""
+    for r, row in enumerate(rows):
+        cells += record(0, struct.pack("<I13x", r))
+        for c, value in enumerate(row):
+            start = struct.pack("<II", c, 0)
+            cells += (
+                record(3, start + b"\x17") if value is None else record(6, start + text(str(value)))
+            )
+    size = record(148, struct.pack("<4I", 0, len(rows) - 1, 0, len(rows[0]) - 1))
+    sheet = record(156, struct.pack("<II", 0, 1) + text("r1") + text("FMEA"))
+    parts = {
+        "xl/workbook.bin": sheet + record(144) + record(132),
+        "xl/_rels/workbook.bin.rels": '<Relationships><Relationship Id="r1" Type="worksheet" '
+        'Target="worksheets/sheet1.bin"/></Relationships>',
+        "xl/worksheets/sheet1.bin": record(129) + size + record(145) + cells + record(146),
+    }
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return packed.getvalue()
+
+
+def test_an_error_in_xlsb_is_not_filled_from_above():
+    reading = read(as_xlsb([HEADER[:6], ROWS[0][:6], ["", "", None, "Heat", 5, 4]]))
+    assert levels(reading) == [SOD[0], (None, 5, 4)]
+    assert noted(reading, "rating-unreadable") == [3]
