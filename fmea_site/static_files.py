@@ -1,21 +1,29 @@
-"""Add a content hash to static URLs, so that browsers load changed files after an upgrade."""
+"""Our static files are served under a folder named after their content, and cached for good.
+
+Scripts import each other by relative paths, so they all get the version too.
+"""
 
 import hashlib
 from functools import cache
 from pathlib import Path
 
-from django.contrib.staticfiles import finders
+from django.conf import settings
 from django.contrib.staticfiles.storage import StaticFilesStorage
+
+
+def version_of(folder: Path) -> str:
+    digest = hashlib.sha256()
+    for path in sorted(folder.rglob("*.*")):
+        digest.update(path.relative_to(folder).as_posix().encode() + path.read_bytes())
+    return digest.hexdigest()[:10]
 
 
 class VersionedStorage(StaticFilesStorage):
     def url(self, name: str | None) -> str:
-        return super().url(name) + _version(name or "")
+        version, folder = settings.STATICFILES_DIRS[-1]
+        return super().url(f"{version}/{name}" if _exists(folder, name) else name)
 
 
 @cache
-def _version(name: str) -> str:
-    found = finders.find(name)
-    if not isinstance(found, str) or not Path(found).is_file():
-        return ""
-    return f"?v={hashlib.sha256(Path(found).read_bytes()).hexdigest()[:10]}"
+def _exists(folder: Path, name: str | None) -> bool:
+    return bool(name and (folder / name).is_file())

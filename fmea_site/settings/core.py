@@ -7,6 +7,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 from apps.worksheets import languages
 from fmea_site.settings.environment import SUB_PATH, env
+from fmea_site.static_files import version_of
 
 # A checkout has templates/, static/ and docs/ at its top. The wheel has them inside this package.
 _SITE = Path(__file__).resolve().parent.parent
@@ -94,7 +95,9 @@ FORMAT_MODULE_PATH = "fmea_site.formats"
 
 # Served straight from the installed packages, so that no installation needs `collectstatic`.
 STATIC_URL = f"{SUB_PATH}/static/"
-STATICFILES_DIRS = [_ASSETS / "static"]
+_STATIC_VERSION = version_of(_ASSETS / "static")
+STATICFILES_DIRS = [_ASSETS / "static", (_STATIC_VERSION, _ASSETS / "static")]
+WHITENOISE_IMMUTABLE_FILE_TEST = "^$" if DEBUG else f"/static/{_STATIC_VERSION}/"
 WHITENOISE_USE_FINDERS = True
 STORAGES = {
     "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from apps.jobs import workers
 from apps.jobs.models import Worker
+from fmea_site.static_files import version_of
 from fmea_site.web_server import reachable_at
 
 
@@ -31,11 +32,17 @@ def test_a_database_outage_is_a_page_that_says_to_try_again(lead_client, monkeyp
     assert "Try again in a moment" in response.text
 
 
-def test_a_style_sheets_address_carries_its_version(client, db):
-    address = re.search(
-        r'href="(/static/site/base\.css\?v=\w+)"', client.get("/", follow=True).text
-    )
-    assert client.get(address[1])["Content-Type"].startswith("text/css")
+def test_scripts_and_styles_are_cached_until_one_of_them_changes(client, db, tmp_path):
+    page = client.get("/", follow=True).text
+    folder = re.search(r'href="(/static/\w+)/site/base\.css"', page)[1]
+    for name in ("site/base.css", "grid/view/table.js"):
+        assert "immutable" in client.get(f"{folder}/{name}")["Cache-Control"]
+        assert "immutable" not in client.get(f"/static/{name}")["Cache-Control"]
+    versions = set()
+    for text in ("one", "two", "two"):
+        (tmp_path / "script.js").write_text(text)
+        versions.add(version_of(tmp_path))
+    assert len(versions) == 2
 
 
 @pytest.mark.parametrize(

@@ -20,11 +20,12 @@ export const forget = () => withCache(() => caches.delete(page));
 export const keepPage = () => withCache(async (cache) => {
   const loaded = performance.getEntriesByType("resource").map((entry) => entry.name);
   const linked = [...document.querySelectorAll("link[href], [src]")].map((element) => element.href ?? element.src);
-  const files = new Set([...loaded, ...linked].filter((address) => /\.(css|js|svg)(\?|$)/.test(address)));
-  // Without its version, so that an upgrade replaces the copy.
+  const files = new Set([...loaded, ...linked].filter((address) => /\.(css|js|svg)$/.test(address)));
   await Promise.all([page, ...files].map(async (address) => {
     const response = await fetch(address);
-    if (response.ok) await cache.put(address.split("?")[0], response);
+    if (response.ok) await cache.put(address, response);
   }));
+  // After an upgrade, the files have other addresses.
+  for (const kept of await cache.keys()) if (!kept.url.startsWith(page) && !files.has(kept.url)) await cache.delete(kept);
   await navigator.serviceWorker.register("offline.js");
 });
