@@ -29,6 +29,8 @@ def _named(user: User) -> str:
 class ActionForm(EditForm):
     """A viewer gets only the fields that an owner may change."""
 
+    no_member = "Nobody in the project"
+
     what = LongText(label="What will be done", required=True)
     kind = forms.ChoiceField(
         choices=[("", "Not chosen"), *Action.Kind.choices],
@@ -52,7 +54,7 @@ class ActionForm(EditForm):
         owners = {email: _named(user) for email, user in members_by_email(project).items()}
         if action and action.owner_email:
             owners.setdefault(action.owner_email, f"{action.owner_email} (not a member)")
-        self.fields["owner_email"].choices = [("", "No member"), *owners.items()]  # type: ignore[attr-defined]
+        self.fields["owner_email"].choices = [("", self.no_member), *owners.items()]  # type: ignore[attr-defined]
         if not project.editable:
             self.fields = {name: self.fields[name] for name in (*OWNER_FIELDS, "version")}
 
@@ -73,6 +75,8 @@ class ActionForm(EditForm):
 
 class QuickActionForm(ActionForm):
     """What a workshop decides: the action, a member who owns it, and a date."""
+
+    no_member = "No owner yet"
 
     def __init__(self, data: QueryDict | None, project: Project):
         super().__init__(data, project)
