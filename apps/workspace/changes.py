@@ -1,5 +1,7 @@
 """Changes in mid-study. Each has a function that says beforehand what it does to the ratings."""
 
+from typing import Any
+
 from django.db import transaction
 from django.db.models import Count, QuerySet
 from django.template.defaultfilters import pluralize
@@ -10,8 +12,11 @@ from apps.panels.snapshots import latest_round
 from apps.panels.storage import hold_ratings
 from apps.projects.access import get_project, lock_project_as_editor
 from apps.projects.models import Expert, Factor, FailureMode, Part, Project
-from apps.projects.services.parts import P, remove_part
+from apps.projects.services.parts import P, reload, remove_part, update_part
+from apps.projects.services.rows import RowWriter
 from apps.workspace.grid import trash
+from apps.workspace.grid.draft import Draft
+from apps.workspace.grid.severities import keeping_severity
 
 PAST_STAYS = "Past runs and approved revisions stay as they are."
 
@@ -106,6 +111,20 @@ def effects_of_erasing(actor: Actor, expert: Expert) -> list[str]:
     if project.expert_weighting["by"] == "profile":
         effects.append("The panel's present weights become manual ones, so no ranking moves.")
     return [*effects, "Exports, reports and backups made earlier are not changed."]
+
+
+@transaction.atomic
+def update_row(
+    actor: Actor, row: FailureMode, changes: dict[str, Any], *, version: int | None = None
+) -> FailureMode:
+    """Change a row. As in the worksheet, a milder effect does not lower its severity."""
+    if changes.get("effects"):
+        lock_project_as_editor(actor, row.project)
+        reload(row)
+        read = RowWriter(row.project).new_values({"code": row.code, "effects": changes["effects"]})
+        effects = keeping_severity(Draft(row.project), row.code, read["effects"])
+        changes = changes | {"effects": effects}
+    return update_part(actor, row, changes, version=version)
 
 
 @transaction.atomic

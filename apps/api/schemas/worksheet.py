@@ -21,6 +21,7 @@ class RowEffect(TypedDict):
 class RowAction(TypedDict):
     number: int
     what: str
+    kind: str
     owner: str
     due: str | None
     status: str
@@ -39,7 +40,10 @@ class StandingRating(TypedDict):
 
 
 class WorksheetRow(TypedDict):
-    """What is empty is left out. `cells` and `comments` are by column, `ratings` by factor."""
+    """What is empty is left out. `cells` and `comments` are by column, `ratings` by factor.
+
+    `rank_outdated` says that the row's ratings have changed since `score` and `rank` were found.
+    """
 
     code: str
     cells: dict[str, str]
@@ -56,6 +60,7 @@ class WorksheetRow(TypedDict):
     needs: NotRequired[str]
     score: NotRequired[float]
     rank: NotRequired[int]
+    rank_outdated: NotRequired[bool]
     comments: NotRequired[dict[str, int]]
 
 

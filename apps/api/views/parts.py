@@ -12,7 +12,7 @@ from apps.engine.errors import InputError
 from apps.engine.limits import MAX_UPLOAD_BYTES
 from apps.projects import models
 from apps.projects.services.parts import add_part, add_parts, update_part
-from apps.workspace.changes import remove
+from apps.workspace.changes import remove, update_row
 
 
 @contextmanager
@@ -117,9 +117,10 @@ class FailureMode(ProjectEndpoint):
         """Change a failure mode.
 
         Its ratings stay, and count for the new wording. A value that it shares with other rows
-        changes in all of them.
+        changes in all of them. If the first effects to get a severity are milder than the row,
+        an effect without one gets the row's severity, which therefore stays.
         """
-        mode = update_part(self.actor, self.mode, body.stored(self.mode), version=version)
+        mode = update_row(self.actor, self.mode, body.stored(self.mode), version=version)
         return schemas.FailureMode.of(mode)
 
     @operation("remove_failure_mode", editor=True)

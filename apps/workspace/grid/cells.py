@@ -41,6 +41,7 @@ from apps.workspace.grid.draft import (
     effect_text,
     effects_in,
 )
+from apps.workspace.grid.severities import keeping_severity
 
 # For an edit that overwrites whatever the cell holds.
 NO_BASE: Any = object()
@@ -122,6 +123,12 @@ class CellWriter:
     def _members(self) -> dict[str, User]:
         return members_by_email(self.draft.project)
 
+    def _member_named(self, name: str) -> str:
+        """The address of the only member with this name, who then finds it under My actions."""
+        name = name.strip().casefold()
+        found = [email for email, user in self._members.items() if str(user).casefold() == name]
+        return found[0] if len(found) == 1 else ""
+
     def _read_rating(self, value: Any, factor: str) -> Any:
         text = read_text(value).strip()
         if not self.draft.scale.of(factor).level(text) and is_blank(text):
@@ -165,6 +172,8 @@ class CellWriter:
         if len(effects_in(new)) > MAX_EFFECTS:
             raise InputError("value", f"a failure mode has at most {MAX_EFFECTS} effects")
         read_text(effect_text(new))
+        if column == "effects":
+            new = keeping_severity(self.draft, code, new)
         self.draft.write(code, "effect", new)
 
     def _read_effects(self, value: Any) -> list[dict[str, Any]]:
@@ -214,9 +223,10 @@ class CellWriter:
                 draft.put(code, prefix + name, "")
             return
         current = {name: text for name, text in current.items() if text}
-        values = actions.check_action(
-            current, {field: None if field == "due" and not new else new}, self._members, ""
-        )
+        changes = {field: None if field == "due" and not new else new}
+        if field == "owner" and new != current.get("owner"):
+            changes["owner_email"] = self._member_named(new)
+        values = actions.check_action(current, changes, self._members, "")
         prefix = prefix or f"{ACTION}{next(draft.new_action_numbers)}."
         for name, stored in values.items():
             draft.put(code, prefix + name, str(stored or ""))

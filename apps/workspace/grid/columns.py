@@ -40,6 +40,8 @@ _PLAN = {column.key for column in COLUMNS if column.plan}
 # Also hidden while empty, but only in a longer worksheet. In a new one, people expect the form.
 _OF_THE_FORM = {"step_number", "step", "function", "requirement", "special_characteristic"}
 _LONGER = 10
+# The score of these methods would only repeat another column.
+_SCORE_IS_SHOWN = ("rpn", "action-priority")
 _AFTER = {"verdict": "risk"}
 
 
@@ -55,17 +57,19 @@ def grid_columns(
     extra: Sequence[str],
     used: set[str],
     rows: int,
-    *,
-    ranked: bool,
+    method: str | None,
 ) -> list[dict[str, Any]]:
-    """`used` are the keys of the text columns that hold any text."""
-    hidden = _hidden(used, rows) | (set() if ranked else {"score", "rank"})
+    """`used` are the keys of the text columns that hold any text. `method` is the latest run's."""
+    hidden = _hidden(used, rows)
     if study.layout:
         hidden = {"lower_mode", *KEYS} - {*study.layout, *used}
-        hidden |= {"score"} if ranked else {"score", "rank"}
         hidden |= study.figures.keys() - study.figures_for([factor.code for factor in factors])
         if "revised" not in study.layout:
             hidden |= {"revised_verdict", *(REVISED + factor.code for factor in factors)}
+    if not method:
+        hidden |= {"score", "rank"}
+    elif study.layout or method in _SCORE_IS_SHOWN:
+        hidden.add("score")
     hidden |= _PLAN | {PREDICTED + factor.code for factor in factors}
     if not any(form.startswith("aiag-vda") for form in study.forms):
         hidden.add(ACTION + "kind")

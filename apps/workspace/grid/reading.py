@@ -52,7 +52,7 @@ def read_sheet(project: Project, total: int) -> dict[str, Any]:
         "can_comment": project.editable,
         "panel": has_panel(project),
         "columns": grid_columns(
-            project.kind, criteria, factors, project.extra_columns, used, total, ranked=bool(run)
+            project.kind, criteria, factors, project.extra_columns, used, total, run and run.method
         ),
         "factors": [
             {

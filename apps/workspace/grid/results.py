@@ -23,6 +23,10 @@ from apps.worksheets.studies import assess_with_revised, figure_text
 from apps.worksheets.studies.fmeca import item_key
 from apps.worksheets.studies.needs import answer_in_row, reasons_of, reasons_text
 
+_Ranked = tuple[float, int, tuple[tuple[str, float], ...]]
+# A result holds rounded levels.
+_SAME_LEVEL = 0.005
+
 
 def latest_run(project: Project) -> Run | None:
     return project.runs.filter(status=Status.DONE).first()
@@ -74,7 +78,9 @@ def add_results(
         if texts := study.figures and _figure_texts(figures):
             row["figures"] = texts
         if record.code in scores:
-            row["score"], row["rank"] = scores[record.code]
+            row["score"], row["rank"], ranked = scores[record.code]
+            if any(abs(rated.get(factor, 0) - level) > _SAME_LEVEL for factor, level in ranked):
+                row["rank_outdated"] = True
         reasons = reasons_of(
             figures,
             figures["verdict"],
@@ -96,11 +102,14 @@ def _figure_texts(figures: Mapping[str, Any]) -> dict[str, str]:
 
 
 @lru_cache(maxsize=32)
-def _scores(run_id: int, created_at: datetime) -> tuple[dict[str, tuple[float, int]], int]:
-    """Each row's score and rank, and the size of the top.
+def _scores(run_id: int, created_at: datetime) -> tuple[dict[str, _Ranked], int]:
+    """Each row's score, rank and levels, and the size of the top.
 
     A result never changes. The time is in the key because a restored backup reuses ids.
     """
     result = storage.load_result(Run(pk=run_id))
-    scores = {row["code"]: (row["score"], row["rank"]) for row in result["ranking"]}
+    scores = {
+        row["code"]: (row["score"], row["rank"], tuple(row["levels"].items()))
+        for row in result["ranking"]
+    }
     return scores, result["summary"]["top"]

@@ -1,21 +1,44 @@
-"""A panel's severities when rows are grouped.
+"""A failure mode's severity when its effects change, and a panel's when rows are grouped.
 
-The rows of one failure mode get each expert's worst severity. These functions note which answers
-that replaces, so that an undo can give them back.
+The rows of one failure mode get each expert's worst severity. The answers that this replaces are
+noted, so that an undo can give them back.
 """
 
 from typing import Any
 
 from apps.accounts.actor import Actor
+from apps.panels.cells import merged_levels
 from apps.panels.services.rating_writes import equalize_severities, write_changes
 from apps.panels.snapshots import latest_round
 from apps.panels.storage import Row, hold_ratings
 from apps.worksheets.columns import SEVERITY
-from apps.workspace.grid.draft import Draft, batches
+from apps.workspace.grid.columns import RATING
+from apps.workspace.grid.draft import Draft, batches, effect_text, effects_in
 from apps.workspace.grid.outline import MODE
 
 # By round, expert, row and factor id.
 Answers = dict[tuple[int, ...], Row]
+
+
+def keeping_severity(draft: Draft, code: str, effects: list[Any]) -> list[Any]:
+    """The row's new effects. A milder one does not lower the severity while another has none.
+
+    That one gets the severity that the row had. `writing.js` predicts the same.
+    """
+    current = draft.get(code, "effect")
+    given = [draft.level_of(each["severity"]) for each in effects if each.get("severity")]
+    unrated = [each for each in effects if not each.get("severity")]
+    if not given or not unrated or any(each["severity"] for each in effects_in(current)):
+        return effects
+    kept = draft.get(code, RATING + SEVERITY)
+    if not kept and draft.has_panel and (row_id := draft.ids.get(code)):
+        merged = merged_levels(draft.project, [row_id]).get((row_id, SEVERITY))
+        kept = merged and merged.term
+    if not kept or draft.level_of(kept) <= max(given):
+        return effects
+    earlier = {line.strip() for line in effect_text(current).splitlines()}
+    heir = next((each for each in unrated if each["text"].strip() in earlier), unrated[0])
+    return [each | {"severity": kept} if each is heir else each for each in effects]
 
 
 def answers_at_stake(draft: Draft) -> tuple[set[int], Answers]:

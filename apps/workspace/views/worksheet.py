@@ -39,6 +39,7 @@ _LINKS = {
 def index(request: HttpRequest, actor: Actor, project: Project) -> HttpResponse:
     start = feed.read_worksheet(project, 0, _FIRST_ROWS)
     urls = {name: reverse(route, args=[project.pk]) for name, route in _LINKS.items()}
+    urls["help"] = reverse("documents:help_page", args=["worksheet"])
     start |= {
         "api": reverse("api:worksheet", args=[project.pk]),
         "csrf": get_token(request),

@@ -73,6 +73,45 @@ def test_the_worst_effect_gives_the_severity_of_every_cause(sheet):
     assert sheet.row("FM2")["effects"][1] == {"text": "Fire", "severity": "9"}
 
 
+@pytest.mark.parametrize("route", ["worksheet", "failure-modes"])
+@pytest.mark.parametrize(
+    ("given", "stored", "level"),
+    [
+        ({"Smell": None, "Wet floor": None, "Noise": "3"}, [None, "8", "3"], 8),
+        ({"Slippery floor": None, "Noise": "3"}, ["8", "3"], 8),
+        ({"Wet floor": None, "Fire": "9"}, [None, "9"], 9),
+        ({"Wet floor": "5", "Noise": "3"}, ["5", "3"], 5),
+    ],
+)
+def test_a_milder_effect_does_not_lower_the_severity(sheet, route, given, stored, level):
+    sheet.edit(insert("a", LEAK | {"effect": "Wet floor"}), insert("b", after="a", share="mode"))
+    effects = [{"text": text, "severity": severity} for text, severity in given.items()]
+    if route == "worksheet":
+        sheet.edit(set_("b", "effects", effects))
+    else:
+        sheet.api.patch(f"projects/{sheet.project.pk}/failure-modes/FM2/", {"effects": effects})
+        sheet.poll()
+    assert [effect["severity"] for effect in sheet.row("FM1")["effects"]] == stored
+    assert [row["ratings"]["S"]["level"] for row in sheet.rows] == [level, level]
+
+
+def test_a_milder_effect_does_not_lower_a_panels_severity(open_sheet, project):
+    sheet = open_sheet(project)
+    row = max(sheet.rows, key=lambda row: row["ratings"]["S"]["level"])
+    sheet.edit(set_(row["code"], "effects", [{"text": "Fall"}, {"text": "Noise", "severity": "1"}]))
+    level = sheet.row(row["code"])["ratings"]["S"]["level"]
+    assert level == int(row["ratings"]["S"]["level"] + 0.5) > 1
+
+
+def test_an_owner_with_a_members_name_is_that_member(sheet, colleague):
+    sheet.edit(insert("a", LEAK), set_("a", "action.what", "New seal"))
+    owners = sheet.project.actions.values_list("owner", "owner_email")
+    sheet.edit(set_("a", "action.owner", "ada"))
+    assert owners.get() == ("Ada", "ada@example.org")
+    sheet.edit(set_("a", "action.owner", "Adam", base="Ada"))
+    assert owners.get() == ("Adam", "")
+
+
 def test_severity_comes_down_the_net_which_has_no_circle(sheet):
     sheet.edit(insert("a", LEAK), insert("b", {"name": "Seal worn"}), insert("c", {"name": "Grit"}))
     sheet.edit(set_("a", "lower_mode", "b"), set_("b", "lower_mode", "FM3"))
@@ -92,6 +131,7 @@ def test_a_row_holds_several_actions(sheet, lead):
     sheet.edit(
         set_("a", "action.what", "New seal"),
         set_("a", "action.due", "14 March 2031"),
+        set_("a", "action.kind", "Prevention"),
         set_("a", "action.what", "Leak test", index=1),
         set_("a", "action.owner", lead.email, index=1),
         set_("a", "action.status", "Done", index=1),
@@ -99,6 +139,7 @@ def test_a_row_holds_several_actions(sheet, lead):
     )
     first = {"number": 1, "what": "New seal", "owner": "", "due": "2031-03-14", "status": "open"}
     second = {"number": 2, "what": "Leak test", "owner": "Team lead", "due": None, "status": "done"}
+    first["kind"], second["kind"] = "prevention", ""
     assert sheet.rows[0]["actions"] == [first, second]
     assert "clear date" in sheet.send(set_("a", "action.due", "3/4/2031"))["problems"][0]["message"]
     stored = sheet.project.actions.values("owner_email", "done_at").get(number=2)
@@ -156,6 +197,11 @@ def test_one_click_ranks_and_the_grid_then_shows_the_score(sheet, lead_client):
     queue.run_due()
     assert sheet.poll()["reload"]
     assert sheet.column("rank") == [2, 1]
+    assert not any(sheet.column("rank_outdated"))
+    sheet.edit(set_("a", "O", "10"))
+    assert sheet.column("rank_outdated") == [True, ""]
+    sheet.edit(set_("a", "O", LEAK["O"]))
+    assert not any(sheet.column("rank_outdated"))
 
 
 def test_the_history_words_each_edit(sheet):
