@@ -13,6 +13,7 @@ import { perform } from "./data/history.js";
 import { restoreMarks } from "./data/marks.js";
 import { store } from "./data/store.js";
 import { keepInStep, restoreUnsent } from "./data/sync.js";
+import { startOffline } from "./offline.js";
 import { mount } from "./structure/index.js";
 import { startReuse } from "./reuse/index.js";
 import { startCards } from "./view/cards.js";
@@ -76,4 +77,5 @@ function startRest() {
   startPresence();
   mount(host);
   startReuse(host);
+  startOffline();
 }

@@ -16,7 +16,7 @@ def test_write_the_control_plan_in_the_grid_and_download_it(page, make_project):
 
     type_over("action.what", "Harden the stop")
     type_over("action.kind", "Prevention")
-    page.get_by_label("View").select_option("Control plan")
+    page.get_by_role("button", name="Control plan").click()
     expect(cell(page, "FM1", "S")).to_have_count(0)
     type_over("specification", "12 ± 0.1 mm")
     assert project.failure_modes.get(code="FM1").specification == "12 ± 0.1 mm"

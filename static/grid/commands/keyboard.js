@@ -5,7 +5,7 @@ import { emit } from "../events.js";
 import { markAt } from "../data/marks.js";
 import { isoDate } from "../data/parsing.js";
 import { canEdit } from "../data/store.js";
-import { choicesFor } from "../view/choices.js";
+import { choicesFor, completion, decline } from "../view/choices.js";
 import { beginEdit, cancelEdit, commitEdit, editor, input, insertText, refuseEdit } from "../view/editor.js";
 import { activeCell, isSingle, select, selection } from "../view/selection.js";
 import { fillCells, keepTheirs } from "./cells.js";
@@ -15,7 +15,7 @@ import { enter, isMove, move, tab } from "./navigation.js";
 
 const BY_KEYS = new Map(Object.values(COMMANDS).flatMap((command) => (command.native ? [] : (command.keys ?? [])).map((keys) => [keys, command])));
 // While a text is edited, other keys are the text field's own.
-const WHILE_EDITING = new Set(["addCause", "addEffect", "addMode", "addAction", "fillDown", "find", "replace", "comment", "keys"].map((name) => COMMANDS[name]));
+const WHILE_EDITING = new Set(["addCause", "addEffect", "addMode", "addAction", "fillDown", "find", "replace", "comment", "keys", "save"].map((name) => COMMANDS[name]));
 
 // After Escape, Tab leaves the grid.
 let escaped = false;
@@ -46,7 +46,10 @@ function editingKey(keys, event) {
   if (keys === "Escape") cancelEdit();
   else if (keys === "F2") editor.caret = !editor.caret;
   else if (keys === "Alt+Enter" || keys === "Ctrl+Alt+Enter") insertText("\n");
-  else if (keys === "Ctrl+;") insertText(isoDate(new Date()));
+  else if (keys === "Delete" && input.selectionStart === input.value.length && completion(editor.cell.column, input.value)) {
+    decline(input.value);
+    emit("editing");
+  } else if (keys === "Ctrl+;") insertText(isoDate(new Date()));
   else if (keys === "Ctrl+Enter" && !isSingle()) {
     const text = input.value;
     cancelEdit();
@@ -54,6 +57,9 @@ function editingKey(keys, event) {
   } else if (way && (editor.caret || event.altKey)) return stepThroughChoices(way);
   else if (WHILE_EDITING.has(BY_KEYS.get(keys))) runCommand(BY_KEYS.get(keys));
   else if (/^(Shift\+)?(Tab|Enter)$/.test(keys) || (!editor.caret && /^(Arrow|Page)/.test(keys))) {
+    const name = completion(editor.cell.column, input.value);
+    if (name) input.value = name;
+    decline(null);
     commitEdit();
     return idleKey(keys, event);
   } else return false;

@@ -1,6 +1,7 @@
 // Every command, once. The keyboard, the toolbar, the menus and the list of keys all read this.
 
 import { byId } from "../dom.js";
+import { tell } from "../events.js";
 import { start } from "../page.js";
 import { history, redo, undo } from "../data/history.js";
 import { markAt } from "../data/marks.js";
@@ -37,6 +38,12 @@ function showRatings() {
   openDialog("ratings-dialog", title, [dialogHead(title), panelRatings(cell)], cellBox());
 }
 
+/** The buttons for which a phone's toolbar has no room. */
+function showMoreTools(at) {
+  const items = [...document.querySelectorAll(".toolbar .in-more")].map((tool) => ({ label: tool.textContent, run: () => tool.click() }));
+  openMenu("More", [items], at);
+}
+
 function openHistory() {
   location.href = `${start.urls.history}?${new URLSearchParams({ failure_mode: activeCell().row.code })}`;
 }
@@ -51,6 +58,7 @@ export const COMMANDS = {
   paste: { label: "Paste", keys: ["Ctrl+V"], native: true, writes: true, run: pasteByMenu },
   clear: { label: "Clear cells", keys: ["Delete", "Backspace"], writes: true, run: clearCells },
   fillDown: { label: "Fill down", keys: ["Ctrl+D"], writes: true, run: fillDown },
+  save: { label: "Save", keys: ["Ctrl+S"], writes: true, run: () => tell("Every edit saves by itself.") },
   today: { label: "Today’s date", keys: ["Ctrl+;"], writes: true, run: () => beginEdit(isoDate(new Date()), { typing: true }) },
 
   addCause: { label: "Add cause", keys: ["Ctrl+Enter"], writes: true, run: () => rows.addSharing("mode") },
@@ -85,6 +93,7 @@ export const COMMANDS = {
   columns: { label: "Columns", run: chooseColumns },
   rowMenu: { label: "Rows", writes: true, run: (at) => showMenu("Rows", ROW_MENU, at) },
   cellMenu: { label: "Menu of the cell", keys: ["Shift+F10", "ContextMenu"], run: (at) => showMenu("Cell", CELL_MENU, at ?? cellBox()) },
+  more: { label: "More", run: showMoreTools },
   keys: { label: "List of keys", keys: ["Ctrl+/"], run: () => showKeys(described) },
 };
 
@@ -92,7 +101,7 @@ const ROW_MENU = ["addStep addFunction addMode addEffect addCause addAction", "i
 const CELL_MENU = [
   "keepMine keepTheirs ratings",
   "cut copy paste",
-  "addCause addEffect addMode addAction",
+  "addCause addEffect addMode addStep addAction",
   "insertAbove duplicate moveUp moveDown group ungroup deleteRows",
   "comment history columnMenu",
 ];

@@ -2,11 +2,10 @@
 
 import { byId } from "../dom.js";
 import { on, tell } from "../events.js";
-import { start } from "../page.js";
 import { store } from "../data/store.js";
 import { connection } from "../data/sync.js";
 import { arrangement, rearrange } from "../view/arrangement.js";
-import { showView } from "../view/columns.js";
+import { columns, showView } from "../view/columns.js";
 import { commitEdit, focusGrid } from "../view/editor.js";
 import { COMMANDS, isAllowed, isUsable, keysText, runCommand } from "./list.js";
 
@@ -41,6 +40,20 @@ function startFilter() {
   on("arranged", () => arrangement.words || (field.value = ""));
 }
 
+function startViews() {
+  const tabs = [...document.querySelectorAll("#views button")];
+  for (const tab of tabs) {
+    tab.onclick = () => {
+      commitEdit();
+      showView(tab.value);
+    };
+  }
+  on("columns", () => {
+    for (const tab of tabs) tab.ariaPressed = tab.value === columns.view;
+    byId("adding").classList.toggle("steps-only", Boolean(columns.view));
+  });
+}
+
 /** A ranking must hold the last edit, so the form waits until that is saved. */
 function startRanking(form) {
   let waiting = false;
@@ -66,10 +79,7 @@ export function startToolbar() {
     byId(id).addEventListener("mousedown", (event) => event.target.closest("button") && event.preventDefault());
   }
   startFilter();
-  byId("view")?.addEventListener("change", ({ target }) => {
-    commitEdit();
-    showView(start.views[target.value]);
-  });
+  startViews();
   if (byId("rank")) startRanking(byId("rank"));
   on("saving", update);
   update();

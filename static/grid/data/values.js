@@ -9,11 +9,18 @@ const YES_NO = [
 
 export const isAction = (column) => column.kind === "action";
 export const isNumeric = (column) => ["rating", "result", "number"].includes(column.kind) && !["needs", "decision"].includes(column.key);
+export const isFromRanking = (column) => column.key === "score" || column.key === "rank";
 export const isDate = (column) => column.kind === "date" || column.key === "action.due";
 
 export function choicesOf(column) {
   if (column.choices?.length) return column.choices;
   return /^yes.no$/.test(column.kind) ? YES_NO : undefined;
+}
+
+/** A row's effects. Where they are one text, each line is an effect. */
+export function effectsOf(row) {
+  if (row.effects?.length) return row.effects;
+  return (row.cells.effect ?? "").split("\n").filter((text) => text.trim()).map((text) => ({ text }));
 }
 
 export function effectsText(effects) {

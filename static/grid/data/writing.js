@@ -3,7 +3,7 @@
 import { perform } from "./history.js";
 import { markAt, placeOf } from "./marks.js";
 import { WrongValue, parseEffects, parseValue } from "./parsing.js";
-import { standing, termNear, termsOf, worstEffect } from "./ratings.js";
+import { standing, termNamed, termNear, termsOf, worstEffect } from "./ratings.js";
 import { LEVELS, groupKey } from "./row_list.js";
 import { newKey } from "./server.js";
 import { canEdit, store } from "./store.js";
@@ -11,14 +11,15 @@ import { editableText, isAction, shownText, storedValue } from "./values.js";
 
 const tidy = (text) => text.replace(/\r\n?/g, "\n").trim();
 
-/** The row's severity was given for its earlier effects, so a milder new one must not lower it. */
+/** A milder effect does not lower the row's severity while another has none. The server does the same. */
 function keepingSeverity(row, effects) {
   const rating = !worstEffect(row) && standing(row, "S", "S");
   const kept = rating && rating.source !== "above" && termNear("S", rating.level);
   const levels = termsOf("S").filter(({ code }) => effects.some(({ severity }) => severity === code));
   if (!kept || !levels.length || levels.some(({ level }) => level >= kept.level)) return effects;
   const earlier = (row.cells.effect ?? "").split("\n").map(tidy);
-  const heir = effects.find(({ text, severity }) => !severity && earlier.includes(text));
+  const unrated = effects.filter(({ severity }) => !severity);
+  const heir = unrated.find(({ text }) => earlier.includes(text)) ?? unrated[0];
   return effects.map((effect) => (effect === heir ? { ...effect, severity: kept.code } : effect));
 }
 
@@ -29,11 +30,13 @@ function effectsEdit({ row }, text, asList) {
   return listed ? { column: "effects", value: effects, base } : { column: "effect", value: text, base };
 }
 
-/** Where one effect gives the severity, a severity typed in the S column is that effect's. */
+/** A severity typed in the S column is that of the only effect that has one, or of a worse first effect. */
 function severityEdit({ row }, severity) {
   const rated = row.effects.filter((effect) => effect.severity);
-  if (rated.length > 1) throw new WrongValue("The severity is the worst of the effects. Change it in the effect’s line.");
-  const value = row.effects.map((effect) => (effect === rated[0] ? { ...effect, severity: severity || null } : effect));
+  const isWorse = termNamed("S", severity)?.level > worstEffect(row).level;
+  const target = isWorse && !row.effects[0].severity ? row.effects[0] : rated.length === 1 && rated[0];
+  if (!target) throw new WrongValue("The severity is the worst of the effects. Change it in the effect’s line.");
+  const value = row.effects.map((effect) => (effect === target ? { ...effect, severity: severity || null } : effect));
   return { column: "effects", value, base: row.effects };
 }
 

@@ -125,6 +125,8 @@ export function editRow(id, key, index = 0) {
   });
   const commands = [actionColumns.length > 0 && button("Add action", addAction), button("Add cause", addCause), button("Delete row", onRow(deleteRows), ".danger")];
   const head = dialogHead(row?.code ?? "New row", "Done");
+  // The failure net and other commands are about the row that was opened last.
+  if (row) goTo(id);
   const dialog = openDialog("row-form", row?.code ?? "New row", [head, ...fields.map(({ node }) => node), store.sheet.can_edit && element("div.row", commands)]);
   const refresh = () => fields.forEach((each) => each.refresh());
   const finish = () => fields.forEach((each) => each.save());

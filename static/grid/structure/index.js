@@ -11,8 +11,8 @@ export function mount(host) {
   const treeButton = tool("Tree", { "aria-controls": "structure-tree", class: "hide-narrow" });
   byId("structure-tools").append(
     treeButton,
-    tool("Failure net", { "aria-haspopup": "dialog", onclick: () => openNet(host) }),
-    tool("Title block", { "aria-haspopup": "dialog", onclick: () => openTitleBlock(host) }),
+    tool("Failure net", { class: "in-more", "aria-haspopup": "dialog", onclick: () => openNet(host) }),
+    tool("Title block", { class: "in-more", "aria-haspopup": "dialog", onclick: () => openTitleBlock(host) }),
   );
   startTree(host, treeButton);
   startTitleLine(host);

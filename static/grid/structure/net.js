@@ -5,6 +5,7 @@ import { standing, termNear } from "../data/ratings.js";
 import { groupKey } from "../data/row_list.js";
 import { newKey } from "../data/server.js";
 import { rowNamed } from "../data/store.js";
+import { effectsOf } from "../data/values.js";
 import { dialogHead, openDialog } from "../dialogs/dialog.js";
 import { button, element, shorten } from "../dom.js";
 import { on, tell } from "../events.js";
@@ -76,10 +77,9 @@ export function openNet(host) {
     const row = rowNamed(focus);
     if (!row) return dialog.close();
     const held = picture.contains(document.activeElement) && (document.activeElement.closest("[data-cause]")?.dataset.cause ?? "");
-    const effects = row.effects ?? (row.cells.effect ? [{ text: row.cells.effect }] : []);
     const upper = [
       ...onePerMode(rows.filter((other) => modeOf(lowerOf(other)) === modeOf(row))).map(modeCard),
-      ...effects.map(({ text, severity }) => element("div.node", contents(text, "Effect", severity && `S ${severity}`))),
+      ...effectsOf(row).map(({ text, severity }) => element("div.node", contents(text, "Effect", severity && `S ${severity}`))),
     ];
     const chosen = element("div.node.chosen", { tabindex: "-1" }, contents(nameOf(row), placeOf(row), severityOf(row)));
     lines = upper.map((node) => [node, chosen]);
@@ -153,5 +153,13 @@ function chooseLower(host, cause, link) {
   const text = cause.cells.cause;
   const create = text && button(`Add “${shorten(text, 36)}” as a failure mode`, choose(key, { op: "insert", key, cells: { name: text } }));
   const dialog = openDialog("lower-dialog", "Link to a failure mode", [dialogHead("Link to a failure mode", "Cancel"), search, list, count, create]);
+  dialog.addEventListener("keydown", (event) => {
+    const stops = [search, ...list.querySelectorAll("button")];
+    const way = { ArrowUp: -1, ArrowDown: 1 }[event.key];
+    if (event.isComposing || !(way || (event.key === "Enter" && event.target === search))) return;
+    event.preventDefault();
+    if (way) stops[stops.indexOf(event.target) + way]?.focus();
+    else if (search.value.trim()) stops[1]?.click();
+  });
   filter();
 }

@@ -2,10 +2,11 @@
 
 import { share } from "../data/row_list.js";
 
+const stepLabel = ({ step_number, step }) => [step_number, step].filter(Boolean).join(" ");
 const BRANCHES = [
   { column: "area", label: ({ area }) => area },
   { column: "item", label: ({ item }) => item },
-  { column: "step", level: "step", label: ({ step_number, step }) => [step_number, step].filter(Boolean).join(" ") },
+  { column: "step", level: "step", label: stepLabel },
   { column: "function", level: "function", label: (cells) => cells.function },
 ];
 
@@ -19,8 +20,10 @@ export function buildTree(rows) {
   };
   rows.forEach((row, index) => {
     let parent = root;
-    for (const { column, level, label: labelOf } of BRANCHES) {
+    for (const { column, level: usual, label: labelOf } of BRANCHES) {
       const label = labelOf(row.cells);
+      // A design FMEA has items in place of steps.
+      const level = column === "item" && !stepLabel(row.cells) ? "step" : usual;
       if (!label) continue;
       const latest = parent.children.at(-1);
       parent = latest?.column === column && latest.label === label ? latest : childOf(parent, index, { column, level, label });
@@ -41,14 +44,16 @@ export function visibleNodes(parent, isOpen, depth = 1, found = []) {
   return found;
 }
 
-/** The edit that puts `node` "before", "after" or "into" `target`, or null if that makes no sense. */
-export function moveEdit(rows, node, target, where) {
+const fitsInto = (node, { level }) => (node.column === "name" ? level : node.level === "function" && level === "step");
+
+/** The edits that put `node` "before", "after" or "into" `target`, or null if that makes no sense. */
+export function moveEdits(rows, node, target, where) {
   if (!target || target === node) return null;
-  const edit = { op: "move", rows: rows.slice(node.first, node.last + 1).map((row) => row.id) };
-  if (where === "into") {
-    const fits = node.column === "name" ? target.level : node.level === "function" && target.level === "step";
-    return fits && target !== node.parent ? { ...edit, after: rows[target.last].id, share: target.level } : null;
-  }
-  if (target.parent !== node.parent) return null;
-  return { ...edit, after: rows[where === "after" ? target.last : target.first - 1]?.id ?? null };
+  const move = ({ first, last }, after, share) => ({ op: "move", rows: rows.slice(first, last + 1).map(({ id }) => id), after: rows[after]?.id ?? null, share });
+  if (where === "into") return fitsInto(node, target) && target !== node.parent ? [move(node, target.last, target.level)] : null;
+  if (target.parent === node.parent) return [move(node, where === "after" ? target.last : target.first - 1)];
+  if (target.column !== node.column || !fitsInto(node, target.parent)) return null;
+  // A row joins the group of the row above it. To come first, it joins and then changes places.
+  const joining = move(node, target.last, target.parent.level);
+  return where === "after" ? [joining] : [joining, move(target, node.last)];
 }

@@ -58,7 +58,8 @@ export function openTitleBlock(host) {
     for (const input of inputs) if (input.value === input.defaultValue) input.value = input.defaultValue = valueOf(input.name);
   };
   refreshForm();
-  const form = element("div.title-fields", fields.map(({ label }, n) => element("label", element("span", label), inputs[n])));
+  const field = ({ key, label }, n) => [key === "plan_number" && element("h3", "For the control plan"), element("label", element("span", label), inputs[n])];
+  const form = element("div.title-fields", fields.flatMap(field));
   const dialog = openDialog("title-dialog", "Title block", [dialogHead("Title block", canEdit ? "Done" : "Close"), description && element("p.muted.lines", description), form]);
   if (canEdit) inputs[0].focus();
   dialog.addEventListener("close", () => {

@@ -2,7 +2,7 @@
 
 import { preferences, savePreferences } from "../data/preferences.js";
 import { arrange, button, byId, clamp, element, setAttribute, setText } from "../dom.js";
-import { buildTree, moveEdit, visibleNodes } from "./outline.js";
+import { buildTree, moveEdits, visibleNodes } from "./outline.js";
 
 const LINE_HEIGHT = 26;
 const OPEN_FROM_WIDTH = 1800;
@@ -117,10 +117,10 @@ export function startTree(host, toggle) {
     update();
   }
 
-  function move(edit, node) {
-    if (!edit || !host.sheet().can_edit) return;
-    host.edit([edit]);
-    host.goTo(edit.rows[0], node.column);
+  function move(edits, node) {
+    if (!edits || !host.sheet().can_edit) return;
+    host.edit(edits);
+    host.goTo(edits[0].rows[0], node.column);
     active = node;
     tree.focus();
     update();
@@ -128,7 +128,7 @@ export function startTree(host, toggle) {
 
   function shift(by) {
     update();
-    if (active) move(moveEdit(rows, active, active.parent.children[active.place + by], by < 0 ? "before" : "after"), active);
+    if (active) move(moveEdits(rows, active, active.parent.children[active.place + by], by < 0 ? "before" : "after"), active);
   }
 
   function onKey(event) {
@@ -158,22 +158,22 @@ export function startTree(host, toggle) {
   }
 
   function dropPlace(event, target) {
-    if (target.parent !== dragged.parent || (target.column !== dragged.column && moveEdit(rows, dragged, target, "into"))) return "into";
+    if (target.column !== dragged.column && moveEdits(rows, dragged, target, "into")) return "into";
     const box = event.currentTarget.getBoundingClientRect();
     return event.clientY < box.top + box.height / 2 ? "before" : "after";
   }
 
   function dragOver(event, target) {
-    if (!dragged || !moveEdit(rows, dragged, target, dropPlace(event, target))) return;
+    if (!dragged || !moveEdits(rows, dragged, target, dropPlace(event, target))) return;
     event.preventDefault();
     event.currentTarget.dataset.drop = dropPlace(event, target);
   }
 
   function drop(event, target) {
     event.preventDefault();
-    const [node, edit] = [dragged, moveEdit(rows, dragged, target, dropPlace(event, target))];
+    const [node, edits] = [dragged, moveEdits(rows, dragged, target, dropPlace(event, target))];
     dragged = null;
-    move(edit, node);
+    move(edits, node);
   }
 
   function endDrag() {

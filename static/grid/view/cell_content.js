@@ -3,7 +3,7 @@
 import { element, plural, unseen } from "../dom.js";
 import { factorOf, termNear } from "../data/ratings.js";
 import { rowsSharing } from "../data/store.js";
-import { choicesOf, editableText, isDate, levelText, ratingIn, shownText, storedValue } from "../data/values.js";
+import { choicesOf, editableText, effectsOf, isDate, isFromRanking, levelText, ratingIn, shownText, storedValue } from "../data/values.js";
 import { isoDate } from "../data/parsing.js";
 
 export const SOURCES = {
@@ -31,10 +31,9 @@ function rating(cell) {
 }
 
 function effects({ row }) {
-  if (!row.effects?.length) return [row.cells.effect];
   const line = ({ text, severity }) =>
     element("span.effect", element("span", text), severity && element("span.severity", unseen(" severity "), severity));
-  return row.effects.map(line);
+  return effectsOf(row).map(line);
 }
 
 function isOverdue({ row, index }) {
@@ -50,6 +49,7 @@ export function valueContent(cell) {
   const text = shownText(cell);
   if (text && choicesOf(column)) return [element("span.choice", { "data-value": storedValue(cell) }, text)];
   if (text && column.key === "needs") return [element(text === "Answered" ? "span.answered" : "span.needs", text)];
+  if (row.rank_outdated && isFromRanking(column)) return [element("s.muted", text), unseen(", outdated")];
   if (isDate(column) && isOverdue(cell)) return [text, element("span.overdue", " overdue")];
   return [text];
 }

@@ -2,6 +2,7 @@
 
 import { clamp } from "../dom.js";
 import { emit, on } from "../events.js";
+import { start } from "../page.js";
 import { preferences, savePreferences } from "../data/preferences.js";
 import { factorOf } from "../data/ratings.js";
 import { store } from "../data/store.js";
@@ -19,8 +20,9 @@ const SCROLLBAR = 16;
 /**
  * `shown` has no code column: the code is the row's heading. The first `frozen` do not scroll.
  * `pins` gives the place in the window at which a column stops scrolling, if it does.
+ * `view` names the process flow or the control plan while one of them is shown.
  */
-export const columns = { shown: [], widths: [], lefts: [], pins: [], frozen: 0 };
+export const columns = { shown: [], widths: [], lefts: [], pins: [], frozen: 0, view: "" };
 
 // The columns that are shown unless the user hides them: those that the server has shown by
 // default, and those that have held text. None of them vanishes while the page is open.
@@ -28,7 +30,7 @@ const seen = new Set();
 // The width of what stands beside the grid.
 let beside = 0;
 
-// The keys of the columns of the process flow or the control plan, while one of them is shown.
+// The keys of the columns of `columns.view`.
 let view = null;
 
 export const declaredColumns = () => store.sheet.columns.filter((column) => column.kind !== "code");
@@ -71,9 +73,13 @@ export function layOutColumns() {
   const fitting = (part) => Math.max(0, lefts.findLastIndex((left) => left <= innerWidth * part));
   const frozen = Math.min(preferences.frozen ?? Math.min(2, fitting(0.22)), fitting(0.7));
   const pins = shown.map((_, x) => (x < frozen ? lefts[x] : undefined));
-  // Unless the user has chosen, the failure mode also stays in view, as it says what a row is about.
-  const name = shown.findIndex(({ key }) => key === "name");
-  if (preferences.frozen === null && name >= frozen && lefts[frozen] + widths[name] < innerWidth * 0.4) pins[name] = lefts[frozen];
+  // Unless the user has chosen, failure mode and cause also stay in view, as they say what a row is about.
+  let edge = lefts[frozen];
+  shown.forEach(({ key }, x) => {
+    if (preferences.frozen !== null || x < frozen || !["name", "cause"].includes(key) || edge + widths[x] > (innerWidth - beside) * 0.45) return;
+    pins[x] = edge;
+    edge += widths[x];
+  });
   Object.assign(columns, { shown, widths, lefts, pins, frozen });
 }
 
@@ -101,8 +107,17 @@ export function setHidden(column, hidden) {
   change();
 }
 
-/** Without `keys`, it shows the FMEA. An item stands in for a step, and unsorted controls for sorted ones. */
-export function showView(keys) {
+/** Show a hidden column, in the view that it belongs to. */
+export function showColumn(column) {
+  const home = column.plan ? Object.keys(start.views).findLast((name) => start.views[name].includes(column.key)) : "";
+  if (home !== undefined && home !== columns.view) showView(home);
+  if (isHidden(column)) setHidden(column, false);
+}
+
+/** The name "" shows the FMEA. An item stands in for a step, and unsorted controls for sorted ones. */
+export function showView(name) {
+  const keys = start.views[name];
+  columns.view = name;
   const others = ["item", keys?.includes("detection_controls") && "controls"].filter((key) => seen.has(key));
   view = keys ? new Set([...keys, ...others]) : null;
   change(false);

@@ -5,10 +5,10 @@ import { on } from "../events.js";
 import { markAt } from "../data/marks.js";
 import { factorOf, isRevised, meaningOf, termNear } from "../data/ratings.js";
 import { canEdit, store } from "../data/store.js";
-import { editableText, ratingIn } from "../data/values.js";
+import { editableText, isFromRanking, ratingIn } from "../data/values.js";
 import { keepMine, keepTheirs } from "../commands/cells.js";
 import { SOURCES } from "./cell_content.js";
-import { choicesFor } from "./choices.js";
+import { choicesFor, completion } from "./choices.js";
 import { commitEdit, editor, input } from "./editor.js";
 import { fullHeading } from "./headings.js";
 import { hasPanelRatings, panelRatings } from "./panel_ratings.js";
@@ -16,6 +16,8 @@ import { activeCell, isSingle } from "./selection.js";
 import { activeBox, scroller } from "./table.js";
 
 const GAP = 6;
+// dialogs.css has the same width.
+const USUAL_WIDTH = 336;
 const note = byId("cell-note");
 
 let state = [];
@@ -71,9 +73,11 @@ function ratingParts(cell) {
 function parts(cell, mark) {
   if (mark && !editor.cell) return markParts(cell, mark);
   if (cell.column.kind === "rating") return ratingParts(cell);
+  if (cell.row?.rank_outdated && isFromRanking(cell.column)) return [element("p", "The ratings have changed since the last ranking.")];
   if (!editor.cell) return [];
   if (cell.column.kind === "effects") return [element("p.muted", "Alt+Enter starts another effect. End one with its severity, like “Leak (8)”.")];
-  return [choiceList(choicesFor(cell.column, input.value))];
+  const hint = completion(cell.column, input.value) && element("p.muted", "Tab takes it. Delete keeps what you typed.");
+  return [choiceList(choicesFor(cell.column, input.value)), hint];
 }
 
 function place() {
@@ -84,13 +88,18 @@ function place() {
   const inView = box && box.bottom > frame.top && box.top < frame.bottom && box.right > frame.left && box.left < frame.right;
   note.hidden = !inView;
   if (note.hidden) return;
-  const { offsetWidth: width, offsetHeight: height } = note;
   const right = Math.max(box.right, editor.cell ? input.getBoundingClientRect().right : 0) + GAP;
+  // What is being rated stands left of the cell, so the note goes there only if nothing else fits.
+  const cramped = right + USUAL_WIDTH > innerWidth;
+  note.classList.toggle("wide", cramped);
+  const { offsetWidth: width, offsetHeight: height } = note;
   // A note of one line goes under the cell, where it does not hide the rest of the row.
-  const under = note.childElementCount === 1 && !editor.cell && box.bottom + GAP + height < frame.bottom;
+  const isShort = note.childElementCount === 1 && !editor.cell;
+  const fits = (top) => top >= GAP && top + height + GAP / 2 < frame.bottom;
+  const top = (cramped || isShort) && [box.bottom + GAP / 2, box.top - GAP / 2 - height].find(fits);
   const beside = right + width < innerWidth ? right : box.left - GAP - width;
-  note.style.left = `${clamp(under ? box.left : beside, GAP, innerWidth - width - GAP)}px`;
-  note.style.top = `${Math.max(GAP, Math.min(under ? box.bottom + GAP / 2 : box.top, frame.bottom - height - GAP))}px`;
+  note.style.left = `${clamp(top ? box.left : beside, GAP, innerWidth - width - GAP)}px`;
+  note.style.top = `${top || Math.max(GAP, Math.min(box.top, frame.bottom - height - GAP))}px`;
 }
 
 function update() {
@@ -98,7 +107,7 @@ function update() {
   const mark = markAt(cell);
   const wanted = isSingle() || editor.cell;
   const typed = editor.cell && choicesFor(cell.column, "").length ? input.value : "";
-  const now = [cell.row, cell.column, cell.index, mark, editor.cell, wanted, typed];
+  const now = [cell.row, cell.column, cell.index, mark, editor.cell, wanted, typed, completion(cell.column, typed)];
   if (now.every((part, n) => part === state[n])) return false;
   state = now;
   note.replaceChildren(...(wanted ? parts(cell, mark) : []).filter(Boolean));

@@ -17,7 +17,13 @@ let present = [];
 let reported = "";
 let timer = 0;
 
-const colourOf = (name) => `colour-${[...name].reduce((sum, letter) => sum + letter.codePointAt(0), 0) % COLOURS}`;
+// In the order in which they came, so that no two of the first few share a colour.
+const colours = new Map();
+
+function colourOf(name) {
+  if (!colours.has(name)) colours.set(name, `colour-${colours.size % COLOURS}`);
+  return colours.get(name);
+}
 
 export function visitors() {
   const placed = present.filter(({ row }) => rowNamed(row));

@@ -5,7 +5,7 @@ import { emit, on } from "../events.js";
 import { history } from "../data/history.js";
 import { columnNamed, rowNamed } from "../data/store.js";
 import { clearArrangement } from "./arrangement.js";
-import { columnIndex, columns, isHidden, setHidden } from "./columns.js";
+import { columnIndex, columns, isHidden, showColumn } from "./columns.js";
 import { cellAt, lineOf, lines, offerActionLine, offeredActionLine, spanAt } from "./lines.js";
 
 const origin = { line: 0, x: 0 };
@@ -61,7 +61,7 @@ export function goTo(name, key, index = 0) {
   if (!row) return false;
   if (lineOf(row.id) < 0) clearArrangement();
   const column = columnNamed(key);
-  if (column && isHidden(column)) setHidden(column, false);
+  if (column && isHidden(column)) showColumn(column);
   select({ line: lineOf(row.id, index), x: columnIndex(key) < 0 ? selection.active.x : columnIndex(key) });
   return true;
 }

@@ -2,11 +2,13 @@
 
 import { button, byId, element, plural, setText, shorten } from "../dom.js";
 import { on, tell } from "../events.js";
-import { history } from "../data/history.js";
+import { history, undo } from "../data/history.js";
 import { allMarks, markAt } from "../data/marks.js";
+import { standing, termNear, worstEffect } from "../data/ratings.js";
 import { columnNamed, rowNamed, store } from "../data/store.js";
 import { connection, discardUnsent } from "../data/sync.js";
 import { clearArrangement, isArranged } from "./arrangement.js";
+import { columns } from "./columns.js";
 import { fullHeading } from "./headings.js";
 import { lines } from "./lines.js";
 import { activeCell, goTo } from "./selection.js";
@@ -80,7 +82,7 @@ function showCounts() {
 function showPlace() {
   const { row } = activeCell();
   const path = row ? [row.code, row.cells.step || row.cells.item, row.cells.name, row.cells.cause] : [];
-  const hint = lines.filled && !isArranged() ? "A row that starts at the cause continues the failure mode above it." : "";
+  const hint = lines.filled && !isArranged() && !columns.view ? "A row that starts at the cause continues the failure mode above it." : "";
   const parts = path.filter(Boolean).map((text) => shorten(text.replaceAll("\n", " ")));
   setText(byId("place"), row ? parts.join("  ›  ") : hint);
 }
@@ -99,7 +101,16 @@ function pointOut(mark) {
   tell(`${place}: ${message}`, { label: "Go to the cell", run: () => goTo(row, column, index) });
 }
 
+/** Effects with severities replace the one that was typed or rated, which is easy to miss. */
+function pointOutLowerSeverity({ row, column }) {
+  if (column.kind !== "effects" || worstEffect(row)) return;
+  const [before, now] = [standing(row, "S"), worstEffect(rowNamed(row.id) ?? row)];
+  const was = before && termNear("S", before.level);
+  if (was && now?.level < was.level) tell(`The severity was ${was.code}. It is now ${now.code}, the worst of the effects.`, { label: "Undo", run: undo });
+}
+
 export function startStatus() {
+  on("typed", pointOutLowerSeverity);
   on("typed", (cell) => pointOut(markAt(cell)));
   on("refused", pointOut);
   on("message", showMessage);
