@@ -8,6 +8,7 @@ from apps.projects.models import Project
 from apps.projects.records import stored_logo, stored_look
 from apps.rankings.storage import to_text
 from apps.transfer import history_records, review_records, round_records, run_records
+from apps.worksheets import progress
 from apps.worksheets.project_file import ProjectFile
 from apps.worksheets.project_file.decoding import check_size
 
@@ -20,6 +21,7 @@ def export_project(
     Without `earlier_runs`, it leaves out only comparisons and the runs that nothing builds on.
     """
     project = get_project(actor, project.pk)
+    progress.begin("Loading the project")
     file = round_file(latest_round(project), personal=True)
     file.logo, file.source_look = stored_logo(project), stored_look(project)
     round_records.export_records(project, file)
@@ -32,6 +34,7 @@ def export_project(
 
 
 def to_bytes(file: ProjectFile) -> bytes:
+    progress.begin("Writing the file")
     return to_text(file.to_json()).encode()
 
 

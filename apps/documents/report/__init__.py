@@ -17,6 +17,7 @@ from apps.rankings.selectors import expert_names
 from apps.reviews.dossier import Dossier
 from apps.reviews.models import Revision
 from apps.reviews.selectors.revisions import out_of_date, panel_names, readable_content
+from apps.worksheets import progress
 
 __all__ = ["Busy", "Report", "revision_report", "run_report"]
 
@@ -38,6 +39,7 @@ def run_report(run: Run) -> Report:
     if not run.is_done:
         state = "has not finished" if run.is_pending else "failed"
         raise Conflict(f"{run} {state}, so it has no report.")
+    progress.begin("Loading the results")
     submissions = run.project.revisions.filter(
         run_number=run.number, input_fingerprint=run.fingerprint
     )
@@ -57,6 +59,7 @@ def run_report(run: Run) -> Report:
 
 def revision_report(revision: Revision) -> Report:
     """What was submitted, and what the reviewers have said."""
+    progress.begin("Loading the results")
     dossier = readable_content(revision)
     return _report(
         Subject(
@@ -73,6 +76,7 @@ def revision_report(revision: Revision) -> Report:
 
 
 def _report(subject: Subject) -> Report:
+    progress.begin("Writing the sections")
     pdf, warnings = typeset(subject, contents(subject))
     name = file_name(subject.dossier.worksheet.name, subject.title, "pdf")
     return Report(pdf, f"fmea-{name}", warnings)

@@ -10,6 +10,7 @@ from apps.documents.report.blocks import PORTRAIT, Block, notice
 from apps.documents.report.subject import Subject
 from apps.rankings.reading_order import in_reading_order
 from apps.rankings.storage import to_text
+from apps.worksheets import progress
 
 # As in report.typ: sizes in points, and a cell's padding in mm.
 _TITLE, _BODY, _CELL, _PADDING = 22, 10, 8.5, 2.6
@@ -21,6 +22,7 @@ _FEW_ROWS = 12
 
 def typeset(subject: Subject, report: Block) -> tuple[bytes, list[str]]:
     """The PDF, and warnings about what could not be printed."""
+    progress.begin("Fitting the text to the pages")
     texts = set(_texts(report))
     printable = Printable(texts)
     report = _map_texts(report, printable)

@@ -14,6 +14,7 @@ from apps.panels.storage import Row, stamp_now, write_ratings
 from apps.panels.values import described_changes
 from apps.projects import audit
 from apps.projects.records import shown_code
+from apps.worksheets import progress
 
 # The columns of a `Rating` to set, by failure mode id, then by expert id and factor id.
 Wanted = Mapping[int, Mapping[tuple[int, int], Mapping[str, Any]]]
@@ -24,6 +25,7 @@ Change = tuple[Row, Row]
 def changes_for(round_: Round, wanted: Wanted) -> Iterator[list[Change]]:
     """What must be written, some failure modes at a time. Repeating a carried rating keeps it."""
     now, modes = stamp_now(), list(wanted)
+    stage = progress.begin("Setting the ratings of each row", len(modes))
     for start in range(0, len(modes), 100):
         chunk = modes[start : start + 100]
         stored = round_.ratings.filter(failure_mode__in=chunk).values_list(*Row._fields)
@@ -41,6 +43,7 @@ def changes_for(round_: Round, wanted: Wanted) -> Iterator[list[Change]]:
                 if new != old:
                     changes.append((old, new))
         yield changes
+        stage.done += len(chunk)
 
 
 def write_changes(actor: Actor, round_: Round, changes: Sequence[Change]) -> None:

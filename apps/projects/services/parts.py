@@ -21,6 +21,7 @@ from apps.engine.limits import check_counts
 from apps.projects import audit
 from apps.projects.access import lock_project_as_editor, lock_project_as_lead
 from apps.projects.anonymity import changing_experts
+from apps.projects.batches import write_in_batches
 from apps.projects.errors import Conflict
 from apps.projects.models import (
     Event,
@@ -39,6 +40,7 @@ from apps.projects.services.rows import (
     list_extra_columns,
     unlink_rows,
 )
+from apps.worksheets import progress
 from apps.worksheets.project_file import (
     ExpertRecord,
     ExpertWeighting,
@@ -92,8 +94,8 @@ def create_parts(
     number = highest_number(project, model, taken | {str(row.get("code")) for row in rows})
     position = siblings.aggregate(last=Max("position"))["last"] or 0
     parts = []
-    writer = RowWriter(project)
-    for index, row in enumerate(rows):
+    writer, words = RowWriter(project), f"Checking the new {model._meta.verbose_name_plural}"
+    for index, row in enumerate(progress.counted(rows, words)):
         place = f"[{index}]" if len(rows) > 1 else ""
         if not row.get("code"):
             number += 1
@@ -108,7 +110,8 @@ def create_parts(
         parts.append(model(project=project, position=position + 1 + index, **values))
     modes: list[Any] = [part for part in parts if isinstance(part, FailureMode)]
     writer.place(modes)
-    siblings.bulk_create(parts, batch_size=1000)
+    words = f"Adding the {model._meta.verbose_name_plural}"
+    write_in_batches(siblings.bulk_create, progress.counted(parts, words), 500)
     writer.save(actor)
     list_extra_columns(project, (mode.notes for mode in modes))
     check_weights(project, model)

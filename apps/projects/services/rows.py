@@ -14,6 +14,7 @@ from apps.engine.errors import InputError
 from apps.projects import audit
 from apps.projects.models import FailureMode, Project
 from apps.projects.records import FIELDS, failure_mode_records, values_of
+from apps.worksheets import progress
 from apps.worksheets.columns import SEVERITY, extra_headings
 from apps.worksheets.project_file import FailureModeRecord
 from apps.worksheets.project_file.decoding import check_storable
@@ -36,7 +37,7 @@ def change_rows(
     # Tracked first, so that the caller's own objects are the ones that change.
     for row, _ in edits:
         writer.track(row)
-    for row, changes in edits:
+    for row, changes in progress.counted(edits, "Changing the rows"):
         writer.change(row, changes)
     return writer.save(actor)
 

@@ -23,6 +23,7 @@ from apps.projects.models import Event, FailureMode, Project
 from apps.projects.services.parts import reload
 from apps.reviews.access import lock_project_as_member, member_with, members_by_email
 from apps.reviews.models import Acceptance, Action
+from apps.worksheets import progress
 from apps.worksheets.project_file.decoding import check_storable
 from apps.worksheets.project_file.fields import (
     MAX_NAME_LENGTH,
@@ -51,7 +52,7 @@ def add_actions(
     by_code = {mode.code: mode for mode in modes}
     members, last = members_by_email(project), highest_number(project)
     actions = []
-    for index, (code, row) in enumerate(rows):
+    for index, (code, row) in enumerate(progress.counted(rows, "Adding the actions")):
         place = f"[{index}]" if len(rows) > 1 else ""
         check_known(code, by_code, "a failure mode", join_place(place, ["failure_mode"]))
         values = check_action({}, row, members, place)

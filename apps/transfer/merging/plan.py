@@ -15,6 +15,7 @@ from apps.reviews.models import Action
 from apps.reviews.services.actions import add_actions, update_action
 from apps.transfer.merging.ordering import store_order
 from apps.transfer.merging.three_way import Change, Difference
+from apps.worksheets import progress
 from apps.worksheets.project_file import Rating
 
 
@@ -95,6 +96,7 @@ def apply_plan(actor: Actor, project: Project, plan: Plan) -> dict[str, str]:
         ]
         change_rows(actor, project, links)
     if plan.ratings:
+        given = progress.counted(plan.ratings, "Checking the ratings")
         ratings = (
             {
                 "failure_mode": modes[mode],
@@ -102,11 +104,13 @@ def apply_plan(actor: Actor, project: Project, plan: Plan) -> dict[str, str]:
                 "factor": factor,
                 "rating": value,
             }
-            for mode, expert, factor, value in plan.ratings
+            for mode, expert, factor, value in progress.counted(
+                plan.ratings, "Checking the ratings"
+            )
         )
         set_ratings(actor, project, ratings)
     if plan.new_actions:
         add_actions(actor, project, [(modes[code], values) for code, values in plan.new_actions])
-    for action, changes in plan.action_edits:
+    for action, changes in progress.counted(plan.action_edits, "Changing the actions"):
         update_action(actor, action, changes)
     return modes

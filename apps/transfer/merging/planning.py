@@ -19,6 +19,7 @@ from apps.transfer.merging.plan import Plan
 from apps.transfer.merging.rating_merging import RatingMerger
 from apps.transfer.merging.row_merging import RowMerger
 from apps.transfer.merging.three_way import Change, Choices, Incoming, Merge, Side
+from apps.worksheets import progress
 from apps.worksheets.baseline import BLANK, Key, cell_hash, cells_of
 from apps.worksheets.columns import KEY_HEADINGS
 from apps.worksheets.project_file import FailureModeRecord
@@ -30,6 +31,7 @@ def plan_merge(
 ) -> Plan:
     """No row, rating or action is removed. A caller's own `merge` holds the user's choices."""
     merge = merge or Merge(incoming.baseline, Choices())
+    progress.begin("Loading the project")
     return _Planner(actor, get_project(actor, project.pk), incoming, merge).plan()
 
 
@@ -53,7 +55,7 @@ class _Planner:
     def plan(self) -> Plan:
         plan = self.result
         added = []
-        for index, record in enumerate(self.records):
+        for index, record in enumerate(progress.counted(self.records, "Comparing the rows")):
             mode = self.matches.rows.get(record.code)
             if mode and mode.code in self.rerated and not self.incoming.is_exact:
                 record = from_paper(record, mode, panel=len(self.incoming.file.experts) != 1)

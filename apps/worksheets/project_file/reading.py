@@ -9,6 +9,7 @@ from apps.engine.limits import check_counts
 from apps.engine.methods import check_options
 from apps.engine.scales import Scale, load_scale
 from apps.engine.scoring.weights import PROFILE_POINTS
+from apps.worksheets import progress
 from apps.worksheets.columns import CHOICE_COLUMNS, SEVERITY, read_choice
 from apps.worksheets.project_file.comparisons import check_comparisons
 from apps.worksheets.project_file.decoding import check_storable, decode
@@ -42,6 +43,7 @@ from apps.worksheets.structure import check_structure
 
 def parse(source: bytes | dict[str, Any]) -> ProjectFile:
     """The project in a file's bytes or in decoded JSON, or an InputError that names the place."""
+    progress.begin("Checking the content")
     data = decode(source) if isinstance(source, bytes) else source
     _check_format(data)
     _check_limits(data)

@@ -7,6 +7,7 @@ from typing import Any
 
 from apps.engine.errors import InputError
 from apps.engine.scales import Scale, load_scale
+from apps.worksheets import progress
 from apps.worksheets.project_file import ProjectFile
 from apps.worksheets.spreadsheets.context.study import find_study, study_keys, usual_set_up
 from apps.worksheets.spreadsheets.context.surroundings import (
@@ -87,6 +88,7 @@ def read_spreadsheet(
     """
     layout = layout or Layout()
     workbook = open_workbook(data, encoding=layout.encoding)
+    progress.begin("Finding the table and its columns")
     remarks = Remarks()
     flatten_form(workbook, remarks)
     if workbook.encoding_guessed:

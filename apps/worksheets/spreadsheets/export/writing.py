@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from apps.worksheets import progress
 from apps.worksheets.spreadsheets.formula_quotes import quote_formulas
 from apps.worksheets.spreadsheets.own_format import SETTINGS_HEADING
 
@@ -72,6 +73,7 @@ def new_workbook(output: io.BytesIO) -> Iterator[Workbook]:
 
     with xlsxwriter.Workbook(output, {"in_memory": True}) as workbook:
         yield workbook
+        progress.begin("Packing the workbook")
 
 
 def write_xlsx(*tables: FlatTable) -> bytes:
@@ -113,7 +115,7 @@ def add_table(workbook: Workbook, table: FlatTable, *, top: int = 0) -> Workshee
         sheet.set_column(column, column, width, None, {"hidden": is_settings})
         styles.append(unwrapped if is_settings else text)
         widths.append(0 if is_settings else width)
-    for number, row in enumerate(table.rows, top + 1):
+    for number, row in enumerate(progress.counted(table.rows, "Writing the rows"), top + 1):
         if (lines := _lines(row, widths)) > 1:
             sheet.set_row(number, min(15 * lines, 405))
         for column, value in enumerate(row):

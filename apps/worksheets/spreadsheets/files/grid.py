@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from apps.engine.errors import InputError
 from apps.engine.limits import MAX_FAILURE_MODES, MAX_RATINGS
+from apps.worksheets import progress
 
 Cell = str | float | dt.date | None
 
@@ -165,6 +166,7 @@ class Collector:
         self._cells = 0
         self._characters = 0
         self._texts: dict[str, str | None] = {}
+        self._stage = progress.begin("Finding the rows in the file")
 
     def add_sheet(self, name: str, *, hidden: bool = False) -> Sheet:
         if len(self.sheets) == MAX_SHEETS:
@@ -196,6 +198,7 @@ class Collector:
         if self._cells > MAX_CELLS:
             raise InputError("file", f"it is past the limit of {MAX_CELLS:,} cells")
         sheet.rows[row] = cells
+        self._stage.done += 1
         if len(sheet.rows) in _CHECKPOINTS:
             sheet.too_long = not self._lists_ratings(sheet)
         elif len(sheet.rows) == _ROWS_OF_A_RATING_LIST:

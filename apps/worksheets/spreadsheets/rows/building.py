@@ -6,6 +6,7 @@ from collections import Counter
 from typing import Any
 
 from apps.engine.errors import InputError
+from apps.worksheets import progress
 from apps.worksheets.columns import BY_ROLE, COLUMNS, KEYS
 from apps.worksheets.project_file import FORMAT, VERSION, ProjectFile, Rating, parse
 from apps.worksheets.project_file.fields import MAX_CODE_LENGTH, MAX_NAME_LENGTH, MAX_TEXT_LENGTH
@@ -37,7 +38,8 @@ class ProjectBuilder:
     def build(self, name: str) -> dict[str, Any]:
         """The project file's content, for `finish`."""
         frame = self._exported_set_up() if self.table.project else self._inferred_set_up(name)
-        modes = [self._failure_mode(draft) for draft in self.groups.drafts]
+        drafts = progress.counted(self.groups.drafts, "Reading the failure modes")
+        modes = [self._failure_mode(draft) for draft in drafts]
         for mode, draft, code in zip(modes, self.groups.drafts, self._codes(modes), strict=True):
             mode["code"], self.rows[code] = code, draft.entry.row + 1
         if self.table.having("structure"):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Literal
 
+from apps.worksheets import progress
 from apps.worksheets.spreadsheets.files.grid import Cell, text_of
 from apps.worksheets.spreadsheets.layout import Layout, Remarks
 from apps.worksheets.spreadsheets.ratings.cells import (
@@ -65,7 +66,7 @@ class RowSorter:
         )
 
     def __iter__(self) -> Iterator[tuple[int, Kind]]:
-        for row in self.table.rows:
+        for row in progress.counted(self.table.rows, "Reading the rows"):
             verdict = self._sort(row)
             if verdict in _SKIPPED:
                 text = " | ".join(text_of(cell) for _, cell in self.sheet.filled(row))
