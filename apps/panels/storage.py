@@ -49,7 +49,7 @@ def stamp_now() -> int:
 def write_ratings(rows: Iterable[Row]) -> None:
     parameters = (row.parameters() for row in rows)
     with connection.cursor() as cursor:
-        write_in_batches(lambda batch: cursor.executemany(UPSERT, batch), parameters, 5000)
+        write_in_batches(lambda batch: cursor.executemany(UPSERT, batch), parameters, 1000)
 
 
 def hold_ratings(project: Project) -> None:

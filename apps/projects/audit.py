@@ -8,6 +8,7 @@ from typing import Any
 from django.db import connection
 
 from apps.accounts.actor import Actor
+from apps.projects.batches import write_in_batches
 from apps.projects.errors import Stale
 from apps.projects.models import Event, Project, Versioned
 
@@ -42,7 +43,9 @@ def record_all(events: Iterable[Event]) -> list[Event]:
     if len(saved) == 1:
         _insert(saved[0])
     else:
-        Event.objects.bulk_create(saved, batch_size=2000)
+        # Fewer events are written within the stage of their change.
+        words = "Writing the history" if len(saved) > 2000 else ""
+        write_in_batches(Event.objects.bulk_create, saved, 2000, words)
     for kind, subscribers in _subscribers.items():
         if matching := [each for each in saved if each.kind == kind]:
             for subscriber in subscribers:

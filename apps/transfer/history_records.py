@@ -9,7 +9,6 @@ from apps.projects.history import events_of, readable
 from apps.projects.models import Event, FailureMode, PersonalDetails, Project
 from apps.projects.records import values_of
 from apps.projects.services.parts import take_personal
-from apps.worksheets.progress import counted
 from apps.worksheets.project_file import ProjectFile
 
 
@@ -39,13 +38,14 @@ def import_records(project: Project, file: ProjectFile) -> None:
                 personal.append(
                     PersonalDetails(event=event, expert=expert, before=before, after=after)
                 )
-    write_in_batches(Event.objects.bulk_create, counted(events, "Saving the history"), 2000)
+    write_in_batches(Event.objects.bulk_create, events, 1000, "Saving the history")
     PersonalDetails.objects.bulk_create(personal)
 
 
 def record_added_rows(actor: Actor, project: Project, file: ProjectFile) -> None:
     """Record an "added" event for each failure mode that has no history in the file."""
     known = {record.failure_mode for record in file.history}
+    added = [mode for mode in file.failure_modes if mode.code not in known]
     importer = replace(actor, via="import")
     events = (
         audit.event(
@@ -56,7 +56,6 @@ def record_added_rows(actor: Actor, project: Project, file: ProjectFile) -> None
             failure_mode=mode.code,
             after={field: value for field, value in values_of(FailureMode, mode).items() if value},
         )
-        for mode in counted(file.failure_modes, "Writing the history of the rows")
-        if mode.code not in known
+        for mode in added
     )
-    write_in_batches(audit.record_all, events, 2000)
+    write_in_batches(audit.record_all, events, 1000, "Writing the history of the rows", len(added))

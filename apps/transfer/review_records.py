@@ -65,7 +65,7 @@ def import_actions(actor: Actor, project: Project, file: ProjectFile) -> None:
         if mode.acceptance:
             values = mode.acceptance.model_dump(include={"reason", "by", "at"})
             acceptances.append(Acceptance(failure_mode=modes[mode.code], imported=True, **values))
-    write_in_batches(Action.objects.bulk_create, counted(actions, "Saving the actions"), 1000)
+    write_in_batches(Action.objects.bulk_create, actions, 1000, "Saving the actions")
     write_in_batches(Acceptance.objects.bulk_create, acceptances, 1000)
     write_in_batches(
         Comment.objects.bulk_create,
@@ -83,8 +83,9 @@ def import_actions(actor: Actor, project: Project, file: ProjectFile) -> None:
     unrecorded = [action for action in actions if str(action) not in in_history]
     write_in_batches(
         partial(record_added, replace(actor, via="import"), project),
-        counted(unrecorded, "Writing the history of the actions"),
-        2000,
+        unrecorded,
+        1000,
+        "Writing the history of the actions",
     )
 
 

@@ -111,7 +111,7 @@ def create_parts(
     modes: list[Any] = [part for part in parts if isinstance(part, FailureMode)]
     writer.place(modes)
     words = f"Adding the {model._meta.verbose_name_plural}"
-    write_in_batches(siblings.bulk_create, progress.counted(parts, words), 500)
+    write_in_batches(siblings.bulk_create, parts, 500, words)
     writer.save(actor)
     list_extra_columns(project, (mode.notes for mode in modes))
     check_weights(project, model)

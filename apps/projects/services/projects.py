@@ -19,7 +19,6 @@ from apps.projects.batches import write_in_batches
 from apps.projects.errors import Conflict
 from apps.projects.models import Expert, Factor, FailureMode, Logo, Project, Role, SourceLook
 from apps.projects.records import answers_of, values_of
-from apps.worksheets.progress import counted
 from apps.worksheets.project_file import FORMAT, VERSION, ProjectFile
 from apps.worksheets.project_file.decoding import check_storable
 from apps.worksheets.project_file.fields import quoted
@@ -88,9 +87,11 @@ def create_structure(actor: Actor, file: ProjectFile) -> Project:
         FailureMode.objects.bulk_create,
         (
             FailureMode(project=project, position=index, **values_of(FailureMode, record))
-            for index, record in enumerate(counted(file.failure_modes, "Saving the rows"))
+            for index, record in enumerate(file.failure_modes)
         ),
-        size=1000,
+        size=500,
+        words="Saving the rows",
+        total=len(file.failure_modes),
     )
     return project
 

@@ -18,6 +18,7 @@ from apps.accounts.models import User
 from apps.engine.errors import InputError
 from apps.projects import audit
 from apps.projects.access import lock_project_as_editor, lock_project_as_lead, require_writer
+from apps.projects.batches import write_in_batches
 from apps.projects.errors import Stale
 from apps.projects.models import Event, FailureMode, Project
 from apps.projects.services.parts import reload
@@ -52,7 +53,7 @@ def add_actions(
     by_code = {mode.code: mode for mode in modes}
     members, last = members_by_email(project), highest_number(project)
     actions = []
-    for index, (code, row) in enumerate(progress.counted(rows, "Adding the actions")):
+    for index, (code, row) in enumerate(progress.counted(rows, "Checking the new actions")):
         place = f"[{index}]" if len(rows) > 1 else ""
         check_known(code, by_code, "a failure mode", join_place(place, ["failure_mode"]))
         values = check_action({}, row, members, place)
@@ -60,7 +61,7 @@ def add_actions(
         action.number = check_number(last + 1 + index, place)
         action.done_at = timezone.now() if action.status == Action.Status.DONE else None
         actions.append(action)
-    Action.objects.bulk_create(actions, batch_size=1000)
+    write_in_batches(Action.objects.bulk_create, actions, 1000, "Adding the actions")
     record_added(actor, project, actions)
     return actions
 

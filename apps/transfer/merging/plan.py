@@ -104,9 +104,7 @@ def apply_plan(actor: Actor, project: Project, plan: Plan) -> dict[str, str]:
                 "factor": factor,
                 "rating": value,
             }
-            for mode, expert, factor, value in progress.counted(
-                plan.ratings, "Checking the ratings"
-            )
+            for mode, expert, factor, value in given
         )
         set_ratings(actor, project, ratings)
     if plan.new_actions:
