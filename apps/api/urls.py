@@ -110,6 +110,7 @@ _PROJECT_ROUTES = [
     ("acceptances/<path:code>/", actions.Acceptance, "acceptance"),
     ("unanswered-risks/", reratings.UnansweredRisks, "unanswered_risks"),
     ("audit/", audit.Audit, "audit"),
+    ("audit/design-fmeas/", audit.Designs, "design_fmeas"),
     ("audit/exempt/", audit.Exempt, "exempt"),
     ("audit/reopen/", audit.Reopen, "end_exemption"),
     ("reratings/", reratings.Reratings, "reratings"),

@@ -9,11 +9,12 @@ class ReviewsConfig(AppConfig):
         from apps.panels import expert_selectors
         from apps.projects import audit
         from apps.reviews.selectors.reratings import actions_taken
-        from apps.reviews.services import actions, mail, reratings, retention
+        from apps.reviews.services import actions, designs, mail, reratings, retention
 
         expert_selectors.show_actions_with(actions_taken)
         audit.subscribe("failure_mode.removed", actions.record_cascade)
         audit.subscribe("project.deleted", retention.on_project_deleted)
+        audit.subscribe("project.deleted", designs.on_project_deleted)
         audit.subscribe("round.closed", reratings.on_round_closed)
         queue.register(
             reratings.COMPARE,

@@ -18,6 +18,7 @@ from apps.reviews.records import (
     acceptance_records,
     action_records,
     comment_records,
+    followed_actions,
     rerating_records,
 )
 from apps.worksheets.project_file import ProjectFile, to_panel
@@ -28,6 +29,7 @@ from apps.worksheets.project_file.review_records import (
     ActionRecord,
     CommentRecord,
     ContentRecord,
+    DesignCounts,
     ReratingRecord,
     RunFacts,
 )
@@ -44,13 +46,15 @@ class Dossier:
     acceptances: dict[str, AcceptanceRecord]
     reratings: list[ReratingRecord]
     comments: list[CommentRecord] = field(default_factory=list)
+    followed_actions: list[int] = field(default_factory=list)
+    design_findings: DesignCounts | None = None
 
     @classmethod
     def of_run(cls, run: Run) -> Self:
         """A finished run with today's actions, and every re-rating that has been compared."""
         worksheet = storage.load_snapshot(run.snapshot_id)
         worksheet.method, worksheet.options = run.method, run.options
-        project = run.project
+        project, actions = run.project, action_records(run.project)
         return cls(
             run=RunFacts(
                 number=run.number,
@@ -61,10 +65,11 @@ class Dossier:
             ),
             worksheet=worksheet,
             result=cast(Result, {**storage.load_result(run), "working": []}),
-            actions=action_records(project),
+            actions=actions,
             acceptances=acceptance_records(project),
             reratings=[record for record in rerating_records(project) if record.outcome],
             comments=comment_records(project),
+            followed_actions=followed_actions(project, actions),
         )
 
     @classmethod
@@ -81,6 +86,8 @@ class Dossier:
             acceptances=record.acceptances,
             reratings=record.reratings,
             comments=record.comments,
+            followed_actions=record.followed_actions,
+            design_findings=record.design_findings,
         )
 
     @cached_property
@@ -112,6 +119,10 @@ class Dossier:
     @cached_property
     def findings(self) -> list[Finding]:
         """The audit of this content, with the findings that are exempt."""
+        return findings_of(self.work)
+
+    @cached_property
+    def work(self) -> Work:
         file, ranking = self.worksheet, self.result["ranking"]
         # The result has no levels of a row that is not ranked, and rounds those of plain numbers.
         scale, exact = self.panel.scale, {}
@@ -121,7 +132,7 @@ class Dossier:
         for index, mode in enumerate(self.panel.failure_modes):
             if mode.code not in exact:
                 exact[mode.code] = _rough_levels(self.panel, index)
-        work = Work(
+        return Work(
             study=STUDIES[file.study],
             criteria=criteria_in(file),
             scale=scale,
@@ -129,11 +140,11 @@ class Dossier:
             rows=file.failure_modes,
             levels=[exact.get(row.code, {}) for row in file.failure_modes],
             actions=self.actions,
+            followed=set(self.followed_actions),
             accepted=self.acceptances.keys(),
             rerated={code for each in self.reratings for code in each.failure_modes},
             comments=self.comments,
         )
-        return findings_of(work)
 
     def masked(self, project: Project) -> Self:
         """A dossier with aliases, if the project is anonymous. This one is modified too."""
@@ -149,6 +160,8 @@ class Dossier:
             acceptances=self.acceptances,
             reratings=self.reratings,
             comments=self.comments,
+            followed_actions=self.followed_actions,
+            design_findings=self.design_findings,
         )
 
     def revision_fields(self) -> dict[str, object]:

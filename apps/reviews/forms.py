@@ -120,6 +120,8 @@ class SubmitForm(forms.Form):
         super().__init__(data)
         members = members_by_email(project).items()
         self.fields["reviewers"].choices = [(email, _named(user)) for email, user in members]  # type: ignore[attr-defined]
+        if project.independent_review:
+            self.fields["reviewers"].help_text += " This project needs a reviewer other than you."
 
 
 class DecisionForm(forms.Form):
@@ -128,7 +130,7 @@ class DecisionForm(forms.Form):
 
 class HistoryFilter(forms.Form):
     TOPICS = {
-        "set-up": ("Set-up", "project member factor webhook"),
+        "set-up": ("Set-up", "project member factor webhook design"),
         "failure-modes": ("Worksheet", "failure_mode proposal comment title_block columns"),
         "panel": ("Experts and links", "expert link"),
         "rounds": ("Rounds", "round workshop"),

@@ -8,7 +8,11 @@ from apps.panels.models import Round
 from apps.projects.models import FailureMode, Project, Versioned
 from apps.rankings.models import Run
 from apps.worksheets.project_file.fields import MAX_NAME_LENGTH
-from apps.worksheets.project_file.review_records import OutcomeRecord, ReviewRecord
+from apps.worksheets.project_file.review_records import (
+    DesignExemptionRecord,
+    OutcomeRecord,
+    ReviewRecord,
+)
 
 
 class Action(Versioned):
@@ -92,6 +96,24 @@ class Comment(models.Model):
         ordering = ["id"]
 
 
+class DesignLink(models.Model):
+    """Makes the audit check a process FMEA against a design FMEA."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="design_links")
+    design = models.ForeignKey(Project, models.CASCADE, related_name="+")
+    # `DesignExemptionRecord`s. Unlike comments, they are only for those who may read the design.
+    exemptions = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["project", "design"], name="design_once")]
+
+    @property
+    def exemptions_by_key(self) -> dict[tuple[int, str, str], DesignExemptionRecord]:
+        records = map(DesignExemptionRecord.read, self.exemptions)
+        return {(each.rule, each.failure_mode, each.design_failure_mode): each for each in records}
+
+
 class Rerating(models.Model):
     """A round over failure modes whose actions are done, and its comparison with a baseline."""
 
@@ -171,6 +193,8 @@ class Revision(models.Model):
     fingerprint = models.CharField(max_length=64)
     # A `ContentRecord`. Text, since PostgreSQL's JSON type would reorder its keys.
     stored_content = models.TextField()
+    # They quote other projects, so they are outside the content, which every member may read.
+    design_findings = models.JSONField(default=list)
 
     objects = RevisionQuerySet.as_manager()
 

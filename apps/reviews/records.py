@@ -1,6 +1,10 @@
 """Actions, accepted risks, comments and re-ratings as the records of a project file."""
 
 from collections import defaultdict
+from collections.abc import Mapping
+from datetime import timedelta
+
+from django.db.models import Q
 
 from apps.projects.models import Project
 from apps.reviews.models import Acceptance, Comment
@@ -11,6 +15,10 @@ from apps.worksheets.project_file.review_records import (
     ReratingRecord,
 )
 
+_CONTROLS = ["prevention_controls", "detection_controls", "controls"]
+# People often edit the controls first, and then mark the action as done.
+_JUST_BEFORE = timedelta(days=7)
+
 
 def action_records(project: Project) -> dict[str, list[ActionRecord]]:
     """By failure mode code."""
@@ -20,6 +28,36 @@ def action_records(project: Project) -> dict[str, list[ActionRecord]]:
     for code, record in zip(codes, map(ActionRecord.of_row, rows), strict=True):
         records[code].append(record)
     return dict(records)
+
+
+def followed_actions(project: Project, actions: Mapping[str, list[ActionRecord]]) -> list[int]:
+    """The numbers of the done actions whose row's controls were edited once they were done."""
+    done = {
+        f"A{action.number}": (code, action.number, action.done_at)
+        for code, own in actions.items()
+        for action in own
+        if action.number and action.status == "done"
+    }
+    if not done:
+        return []
+    edits = Q(kind="failure_mode.changed", after__has_any_keys=_CONTROLS)
+    rows = project.actions.filter(status="done").values("failure_mode__code")
+    events = project.events.filter(edits | Q(kind="action.added"), failure_mode__in=rows)
+    added, edited = {}, {}
+    for kind, subject, code, at in events.order_by("id").values_list(
+        "kind", "subject", "failure_mode", "at"
+    ):
+        if kind == "action.added":
+            added[subject] = at
+        else:
+            edited[code] = at
+    return [
+        number
+        for name, (code, number, done_at) in done.items()
+        if code in edited
+        and (name not in added or edited[code] > added[name])
+        and (done_at is None or done_at - edited[code] < _JUST_BEFORE)
+    ]
 
 
 def acceptance_records(project: Project) -> dict[str, AcceptanceRecord]:

@@ -6,6 +6,7 @@ from typing import Any
 from apps.reviews.wording import rating_text
 from apps.worksheets.columns import BY_KEY, COLUMNS, HEADER_LABELS, KEY_HEADINGS
 from apps.worksheets.standing import effects_text
+from apps.worksheets.studies import Study
 
 
 def row_facts(row: Any) -> dict[str, str]:
@@ -18,6 +19,16 @@ def row_facts(row: Any) -> dict[str, str]:
     facts |= {f"Agreed {factor}": rating_text(value) for factor, value in row.agreed.items()}
     facts |= {f"Note: {heading}": text for heading, text in row.notes.items()}
     return {heading: text for heading, text in facts.items() if text}
+
+
+def split_facts(row: Any, study: Study) -> dict[str, list[tuple[str, str]]]:
+    """`row_facts` under the study's headings: the `main` ones and `more`."""
+    main = {BY_KEY[key].heading for key in ("step", "effect", "cause")}
+    own = {BY_KEY[key].heading: text for key, text in study.headings.items() if key in BY_KEY}
+    facts: dict[str, list[tuple[str, str]]] = {"main": [], "more": []}
+    for heading, text in row_facts(row).items():
+        facts["main" if heading in main else "more"].append((own.get(heading, heading), text))
+    return facts
 
 
 def title_block(header: Mapping[str, str]) -> dict[str, str]:

@@ -7,6 +7,7 @@ from apps.projects.access import get_project
 from apps.projects.models import Project
 from apps.projects.records import stored_logo, stored_look
 from apps.rankings.storage import to_text
+from apps.reviews.selectors.designs import design_records, readable_links
 from apps.transfer import history_records, review_records, round_records, run_records
 from apps.worksheets import progress
 from apps.worksheets.project_file import ProjectFile
@@ -26,6 +27,7 @@ def export_project(
     file.logo, file.source_look = stored_logo(project), stored_look(project)
     round_records.export_records(project, file)
     review_records.export_actions(project, file)
+    file.design_fmeas = design_records(readable_links(actor, project))
     if past:
         run_records.export_records(project, file, earlier_runs=earlier_runs)
         review_records.export_records(project, file)

@@ -15,6 +15,7 @@ from apps.projects.access import require_writer
 from apps.projects.batches import is_too_long
 from apps.projects.models import Member, Project, Role
 from apps.projects.services.projects import create_structure
+from apps.reviews.services.designs import import_designs
 from apps.transfer import history_records, review_records, round_records, run_records
 from apps.worksheets.project_file import ProjectFile
 
@@ -61,3 +62,4 @@ def _import_bulk(actor: Actor, project: Project, file: ProjectFile, *, created: 
     run_records.import_records(project, file)
     review_records.import_actions(actor, project, file)
     review_records.import_records(project, file)
+    import_designs(actor, project, file.design_fmeas)

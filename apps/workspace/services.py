@@ -12,12 +12,14 @@ from apps.engine.scales import load_scale
 from apps.projects import audit
 from apps.projects.access import get_project, lock_project_as_lead
 from apps.projects.models import Member, Project
-from apps.projects.records import stored_logo, stored_look, structure_file
+from apps.projects.records import source_of, stored_logo, stored_look, structure_file
 from apps.projects.services.members import add_member
 from apps.projects.services.parts import retired_codes
 from apps.reviews.records import comment_records
+from apps.reviews.selectors.designs import readable_links
 from apps.transfer.importing import import_project
 from apps.worksheets.project_file import FORMAT, VERSION, parse
+from apps.worksheets.project_file.review_records import DesignRecord
 from apps.worksheets.studies import STUDIES, needs_reader
 
 DEFAULT_SCALE = "classic-10"
@@ -84,6 +86,8 @@ def copy_project(actor: Actor, source: Project, name: str) -> Project:
     file = structure_file(get_project(actor, source.pk))
     file.experts, file.logo, file.source_look = [], stored_logo(source), stored_look(source)
     file.comments = [comment for comment in comment_records(source) if not comment.exempts]
+    links = readable_links(actor, source)
+    file.design_fmeas = [DesignRecord(source=source_of(link.design)) for link in links]
     for mode in file.failure_modes:
         mode.revised, mode.predicted = {}, {}
     copy = import_project(actor, parse({**file.to_json(), "name": name}), created=True)

@@ -51,7 +51,7 @@ _TABLE = {
             comments+editor+session comment+editor+session grouping+session
             suggestions+session missing_failure_modes+session duplicates+session
             foundation foundation_changes+editor
-            acceptances acceptance audit
+            acceptances acceptance audit design_fmeas
             history history_csv agreement cell_agreement rank_moves unanswered_risks reratings
             ready_to_rerate rerating revisions revision decide revision_content revision_input
             differences revision_report run_report run_chart rank_flow run_chart_pdf run_chart_png
@@ -86,7 +86,7 @@ _TABLE = {
             decide disputed suggestions adopt_importance workshop_step workshop_outcome""",
         "rankings": "run_use_agenda run_cancel+editor comparison_cancel+editor",
         "reviews": """exempt remove_action+editor withdraw_acceptance start_rerating finish_rerating
-            rank_rerating submit withdraw workshop_actions""",
+            rank_rerating submit withdraw workshop_actions name_designs""",
         "reuse": "changes+editor mark",
         "transfer": "update rating_form",
         "webhooks": "list detail act resend",

@@ -3,6 +3,7 @@ import pytest
 from apps.projects.models import Project
 from apps.reviews.dossier import Dossier
 from apps.reviews.models import Revision
+from apps.worksheets.spreadsheets import read_spreadsheet
 from tests.api.test_kinds_of_study import study_file
 
 LOW, HIGH = {"S": 4, "O": 2, "D": 2}, {"S": 9, "O": 8, "D": 8}
@@ -43,6 +44,7 @@ def found(api, base, query=""):
             {"special_characteristic": "CC", "detection_controls": ""},
             [(7, "detection_controls")],
         ),
+        (LOW, {"special_characteristic": "-"}, []),
         (LOW, {"special_characteristic": "CC"}, [(11, "specification")]),
         (LOW, {"actions": [DONE], "revised": {"D": 1}}, []),
         (
@@ -73,6 +75,40 @@ def test_once_the_plan_is_begun_every_line_must_be_complete(api):
     assert found(api, base) == [(5, "FM2", "requirement"), (11, "FM2", "specification")]
 
 
+def test_rule_12_asks_only_for_controls_that_are_missing(api):
+    cases = [
+        ("Add SPC", "SPC", {}, True),
+        ("Fit a pin", "Guide pins", {}, True),
+        ("Lehre einführen", "Grenzprüflehre", {}, True),
+        ("增加扭矩检测", "扭矩扳手", {}, True),
+        ("Write it down", "Procedure 12", {"evidence": "Procedure 12, issue B"}, True),
+        ("Investigate the wear", "Plug gauge", {}, True),
+        ("Run a capability study", "Plug gauge", {}, True),
+        ("Add a camera for each part", "Gauge for each hole", {}, False),
+        ("Add a camera", "", {}, False),
+    ]
+    rows = [
+        (LOW, WHOLE | {"detection_controls": controls, "actions": [DONE | {"what": what} | more]})
+        for what, controls, more, _ in cases
+    ]
+    redesign = {"actions": [DONE | {"what": "Add a second seal"}], "revised": {"S": 2}}
+    base = imported(api, [*rows, (LOW, WHOLE | redesign)])
+    missing = [f"FM{n}" for n, case in enumerate(cases, 1) if not case[-1]]
+    assert [code for rule, code, _ in found(api, base) if rule == 12] == missing
+
+
+def test_controls_may_follow_an_action_in_other_words(api, rank, lead):
+    base = imported(api, [(LOW, WHOLE | {"revised": {"D": 1}})])
+    row = f"{base}failure-modes/FM1/"
+    api.patch(row, {"detection_controls": "Ring gauge"})
+    api.post(f"{base}actions/", DONE | {"failure_mode": "FM1", "what": "Buy a camera"})
+    assert found(api, base) == [(12, "FM1", "prevention_controls")]
+    api.patch(row, {"detection_controls": "Optical inspection"})
+    assert found(api, base) == []
+    api.post(f"{base}revisions/", {"run": rank(base)["id"], "reviewers": [lead.email]})
+    assert Dossier.of_revision(Revision.objects.get()).findings == []
+
+
 def test_a_stop_needs_its_reason(api):
     row = {"effect": "Harm", "cause": "Haste", "controlled": "yes"}
     rows = [({"S": 4, "O": 4}, row), ({"S": 4, "O": 4}, row | {"stop_reason": "It is scanned"})]
@@ -90,6 +126,8 @@ def test_an_exemption_has_a_reason_and_travels(api, rank, lead, lead_client):
     still = found(api, base)
     assert still == [(14, "FM2", "O"), (14, "FM2", "D"), (15, "FM1", "action.what")]
     assert "Transport only" in lead_client.get(f"/{base}audit/?show=exempt").text
+    sheet = api.send("GET", f"{base}export.xlsx", status=200).content
+    assert [each.exempts for each in read_spreadsheet(sheet).project().comments] == [2]
     copy = f"projects/{api.post('projects/import/', api.get(f'{base}export/'))['id']}/"
     assert found(api, copy, "?exempt=true") == [(2, "FM1", "detection_controls")]
 
@@ -98,7 +136,9 @@ def test_an_exemption_has_a_reason_and_travels(api, rank, lead, lead_client):
     assert len(found(api, base)) == 4
     revision = Revision.objects.get()
     assert [f.key for f in Dossier.of_revision(revision).findings if not f.exemption] == still
-    assert "3 audit findings" in lead_client.get(f"/{base}revisions/{revision.pk}/").text
+    page = lead_client.get(f"/{base}revisions/{revision.pk}/").text
+    assert "3 audit findings" in page
+    assert "Transport only" in page
 
 
 def test_a_project_can_need_another_reviewer_who_sees_it_first(

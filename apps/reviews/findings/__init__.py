@@ -4,15 +4,24 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from apps.reviews.findings import analysis, plan
-from apps.reviews.findings.work import RULES, Finding, Work
+from apps.reviews.findings.work import DESIGN_RULES, RULES, Finding, RatedRows, Work
 
-__all__ = ["RULES", "Finding", "Work", "findings_of", "open_findings", "rules_of"]
+__all__ = [
+    "DESIGN_RULES",
+    "RULES",
+    "Finding",
+    "RatedRows",
+    "Work",
+    "findings_of",
+    "open_findings",
+    "rules_of",
+]
 
 
 def rules_of(study_id: str) -> dict[int, str]:
     """The rules that are checked in this kind of study."""
-    first = {"pfmea": 1, "dfmea": 12}.get(study_id, 14)
-    return {number: text for number, text in RULES.items() if number >= first}
+    numbers = {"pfmea": RULES, "dfmea": (12, 14, 15, 16)}.get(study_id, (14, 15, 16))
+    return {number: RULES[number] for number in numbers}
 
 
 def findings_of(work: Work) -> list[Finding]:

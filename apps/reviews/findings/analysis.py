@@ -1,11 +1,11 @@
 """The rules for the analysis itself and its actions: 12 and 14 to 16."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from apps.engine.criteria import SEVERITY
-from apps.reviews.findings.work import ACTION, Finding, Work, controls_of, plain
+from apps.reviews.findings.controls import is_missing_from_controls
+from apps.reviews.findings.work import ACTION, Finding, Work, plain
 from apps.worksheets.project_file.review_records import ActionRecord
 from apps.worksheets.studies import assess_with_revised
 from apps.worksheets.studies.needs import answer_in_row
@@ -15,8 +15,6 @@ _Figures = Mapping[str, Any]
 _Fault = tuple[int, str, str]
 _QUESTIONS = ("single_point", "controlled", "obvious")
 _EVIDENCE = {"implementation_check": "are in place", "effectiveness_check": "work"}
-# The start of each longer word, or a pair of Chinese or Japanese characters.
-_STEM = re.compile(r"(?=([\u3040-\u9fff]{2}))|\b([^\W\u3040-\u9fff]{4})")
 
 
 def findings(work: Work) -> Iterator[Finding]:
@@ -28,7 +26,7 @@ def findings(work: Work) -> Iterator[Finding]:
         faults = [
             *_gaps(work, row, levels, headings),
             *_unanswered(work, row, own, actions),
-            *_follow_up(work, row, actions),
+            *_follow_up(work, row, levels, actions),
         ]
         if warning := own.get("alpha_warning"):
             faults.append((14, "alpha", warning))
@@ -96,7 +94,9 @@ def _unanswered(
             yield 16, key, f"There is no evidence that the risk controls {claim}."
 
 
-def _follow_up(work: Work, row: Any, actions: Sequence[ActionRecord]) -> Iterator[_Fault]:
+def _follow_up(
+    work: Work, row: Any, levels: Mapping[str, float], actions: Sequence[ActionRecord]
+) -> Iterator[_Fault]:
     done = [action for action in actions if action.status == "done"]
     for action in actions:
         name = f"Action A{action.number}"
@@ -108,7 +108,7 @@ def _follow_up(work: Work, row: Any, actions: Sequence[ActionRecord]) -> Iterato
             continue
         if not action.evidence.strip():
             yield 16, "action.status", f"{name} is done, and has no evidence."
-        if not _stems(action.what) & _stems(controls_of(row)):
+        if is_missing_from_controls(work, row, levels, action):
             column = "detection" if action.kind == "detection" else "prevention"
             yield 12, f"{column}_controls", f"{name} is done, and the controls do not mention it."
     # A Healthcare FMEA measures the outcome instead of rating again.
@@ -117,8 +117,3 @@ def _follow_up(work: Work, row: Any, actions: Sequence[ActionRecord]) -> Iterato
     if done and len(done) == len(actions) and not is_rated:
         column = f"revised.{next(iter(work.factors))}"
         yield 16, column, "The actions are done, and the risk has not been rated again."
-
-
-def _stems(text: str) -> set[str]:
-    stems = {pair or word for pair, word in _STEM.findall(text.casefold())}
-    return stems - {"with", "each", "ever", "from", "that", "this", "afte", "befo"} or {plain(text)}

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from apps.engine.wording import listing
-from apps.reviews.findings.work import Finding, Work, controls_of, plain
+from apps.reviews.findings.work import Finding, Work, controls_of, plain, special_of
 from apps.worksheets.project_file.fields import quoted
 
 _PLAN = {
@@ -58,7 +58,7 @@ def _lines(rows: Sequence[Any]) -> Iterator[Finding]:
     # Until someone begins the plan, only special characteristics are asked for their line.
     is_begun = any(map(_is_planned, rows))
     for row in rows:
-        special, is_planned = row.special_characteristic.strip(), _is_planned(row)
+        special, is_planned = special_of(row), _is_planned(row)
         if not (controls_of(row) or is_planned):
             if special:
                 message = f"The special characteristic {quoted(special)} has no control."

@@ -4,6 +4,7 @@ Each takes the project's lock, so decisions made at the same moment count one af
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
@@ -19,12 +20,15 @@ from apps.projects.models import Project
 from apps.rankings.models import Run
 from apps.reviews.access import lock_project_as_member, member_with, members_by_email
 from apps.reviews.dossier import Dossier
+from apps.reviews.findings import open_findings
 from apps.reviews.models import Revision
+from apps.reviews.selectors.designs import links_of
+from apps.reviews.selectors.findings import design_findings
 from apps.reviews.selectors.revisions import under_review
 from apps.reviews.services import mail
 from apps.worksheets.project_file.decoding import check_storable
 from apps.worksheets.project_file.fields import MAX_TEXT_LENGTH, check_number
-from apps.worksheets.project_file.review_records import MAX_REVIEWERS, ReviewRecord
+from apps.worksheets.project_file.review_records import MAX_REVIEWERS, DesignCounts, ReviewRecord
 
 _Status = Revision.Status
 
@@ -53,12 +57,19 @@ def submit_run(actor: Actor, run: Run, reviewers: Sequence[str], *, note: str = 
     dossier = Dossier.of_run(run)
     if not dossier.result["ranking"]:
         raise Conflict(f"{run} ranked nothing, so there is nothing to approve.")
+    findings = []
+    if links := links_of(project):
+        findings = design_findings(dossier.work, links)
+        count = len(open_findings(findings))
+        counts = DesignCounts(open=count, exempt=len(findings) - count)
+        dossier = replace(dossier, design_findings=counts)
     revision = Revision.objects.create(
         project=project,
         number=check_number(next_number(project), "revision"),
         note=note,
         submitted_by=require_writer(actor).email,
         stored_reviews=[ReviewRecord(reviewer=u.email, name=u.name).to_json() for u in users],
+        design_findings=[each.to_json() for each in findings],
         **dossier.revision_fields(),
     )
     _record(actor, revision, "revision.submitted", note=note)

@@ -17,14 +17,17 @@ from apps.rankings.figures import score_format
 from apps.rankings.presenting import rating_of
 from apps.rankings.selectors import get_run, latest_run
 from apps.reviews.access import members_by_email
-from apps.reviews.findings import open_findings
+from apps.reviews.findings import Finding, open_findings
 from apps.reviews.forms import DecisionForm, SubmitForm
 from apps.reviews.models import Revision
+from apps.reviews.row_text import split_facts
 from apps.reviews.selectors import revisions as selectors
+from apps.reviews.selectors.designs import hidden_count, submitted_findings
 from apps.reviews.selectors.findings import current_findings
 from apps.reviews.selectors.risks import ranking_of, unanswered_needs
 from apps.reviews.services import revisions as services
-from apps.worksheets.studies import study_of
+from apps.reviews.wording import revised_text
+from apps.worksheets.studies import STUDIES, study_of
 
 
 @require_safe
@@ -60,7 +63,8 @@ def submit(request: HttpRequest, actor: Actor, project: Project, run_id: int) ->
         pending=selectors.under_review(actor, project),
         changed=selectors.out_of_date(run),
         unanswered=unanswered_needs(actor, project, ranking_of(run)),
-        findings=open_findings(current_findings(actor, project)),
+        **_audit(current_findings(actor, project)),
+        unread_designs=hidden_count(actor, project),
     )
 
 
@@ -124,6 +128,10 @@ def _render(request: HttpRequest, project: Project, name: str, **context: Any) -
     return render(request, f"reviews/{name}.html", context)
 
 
+def _audit(findings: list[Finding]) -> dict[str, list[Finding]]:
+    return {"findings": open_findings(findings), "exempt": [f for f in findings if f.exemption]}
+
+
 def _revision_page(
     request: HttpRequest, actor: Actor, revision: Revision, form: DecisionForm
 ) -> HttpResponse:
@@ -135,14 +143,20 @@ def _revision_page(
     # What was approved before there were verdicts is shown as it was signed.
     as_signed = revision.is_approved and "criteria" not in content.result
     verdicts, study = verdicts_of(content.result), study_of(content.result)
+    of_designs, counts = submitted_findings(actor, revision), content.design_findings
+    factors = [factor.code for factor in content.worksheet.factors]
+    # The verdict says the same in words.
+    is_scored = as_signed or not any(row["label"] for row in ranked.values())
     return _render(
         request,
         project,
         "revision",
         as_signed=as_signed,
         study=study,
+        is_scored=is_scored,
         unanswered=list(content.unanswered.values()),
-        findings=open_findings(content.findings),
+        **_audit([*content.findings, *of_designs]),
+        withheld=counts.open - len(open_findings(of_designs)) if counts else 0,
         revision=revision,
         content=content,
         form=form,
@@ -154,6 +168,8 @@ def _revision_page(
             {
                 "code": code,
                 "mode": modes.get(code),
+                "facts": split_facts(modes.get(code), STUDIES[content.worksheet.study]),
+                "revised": revised_text(modes[code].revised, factors) if code in modes else "",
                 "row": ranked.get(code),
                 "score": score(ranked[code]["score"]) if code in ranked else "",
                 "verdict": verdicts.get(code),

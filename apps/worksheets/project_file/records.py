@@ -23,9 +23,11 @@ from apps.worksheets.project_file.fields import (
 )
 from apps.worksheets.project_file.look import Look
 from apps.worksheets.project_file.review_records import (
+    MAX_DESIGNS,
     AcceptanceRecord,
     ActionRecord,
     CommentRecord,
+    DesignRecord,
     ReratingRecord,
     RevisionRecord,
 )
@@ -193,6 +195,7 @@ class ProjectFile(Record):
     experts: list[ExpertRecord]
     failure_modes: list[FailureModeRecord]
     comments: list[CommentRecord] = []
+    design_fmeas: Annotated[list[DesignRecord], Field(max_length=MAX_DESIGNS)] = []
     rounds: list[RoundRecord] = []
     proposals: list[ProposalRecord] = []
     # The inputs of runs and comparisons; each a project file with nothing personal in it.

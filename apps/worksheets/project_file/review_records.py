@@ -14,6 +14,7 @@ from apps.worksheets.project_file.fields import (
     Moment,
     Name,
     Number,
+    OptionalCode,
     Record,
     RoundNumber,
     Text,
@@ -21,6 +22,7 @@ from apps.worksheets.project_file.fields import (
 
 MAX_ACTIONS = 50_000
 MAX_REVIEWERS = 50
+MAX_DESIGNS = 20
 
 
 def _plausible(day: date) -> date:
@@ -72,6 +74,31 @@ class CommentRecord(Record):
     resolved_by: Email = ""
     # The audit rule that does not apply to this cell, if the text is the reason for that.
     exempts: Annotated[int, Field(ge=1, le=99)] | None = None
+
+
+class DesignExemptionRecord(Record):
+    """Why a rule does not apply to a row of a design FMEA and a row, if any, of this project."""
+
+    rule: Annotated[int, Field(ge=1, le=99)]
+    failure_mode: OptionalCode = ""
+    design_failure_mode: Code
+    text: Text
+    by: Email = ""
+    at: Moment | None = None
+
+
+class DesignRecord(Record):
+    """A design FMEA of this process FMEA. `source` identifies it in its own installation."""
+
+    source: Name
+    exemptions: list[DesignExemptionRecord] = []
+
+
+class DesignCounts(Record):
+    """How many findings there are against design FMEAs. Their words are not for every member."""
+
+    open: Annotated[int, Field(ge=0, lt=2**31)]
+    exempt: Annotated[int, Field(ge=0, lt=2**31)]
 
 
 class StandingRecord(Record):
@@ -149,6 +176,9 @@ class ContentRecord(Record):
     acceptances: dict[Code, AcceptanceRecord] = {}
     reratings: list[ReratingRecord] = []
     comments: list[CommentRecord] = []
+    # For the audit: the done actions that the controls have followed, and rules 6 and 17.
+    followed_actions: list[Number] = []
+    design_findings: DesignCounts | None = None
 
 
 class RevisionRecord(Record):

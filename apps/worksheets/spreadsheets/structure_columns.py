@@ -38,7 +38,8 @@ _UNRATED, _CONTINUED = "–", "…"
 _FIELDS = {heading: field for field, heading in KEY_HEADINGS.items()}
 _COMMENT = re.compile(
     r"\[(?P<column>[^\n]{1,300}?)\] (?P<by>\S*), (?P<at>[\d-]{10} [\d:]{8}) UTC"
-    r"(?:, resolved by (?P<resolved_by>\S*))?: (?P<text>.*)",
+    r"(?:, resolved by (?P<resolved_by>\S*))?(?:, exempt from rule (?P<exempts>[1-9][0-9]?))?"
+    r": (?P<text>.*)",
     re.DOTALL,
 )
 
@@ -77,7 +78,8 @@ def structure_columns(project: ProjectFile) -> list[Written]:
 def _comment_text(comment: CommentRecord) -> str:
     at = f"{comment.at:%Y-%m-%d %H:%M:%S} UTC" if comment.at else ""
     resolved = f", resolved by {comment.resolved_by}" if comment.resolved else ""
-    return f"[{comment.column}] {comment.by}, {at}{resolved}: {comment.text}"
+    exempt = f", exempt from rule {comment.exempts}" if comment.exempts else ""
+    return f"[{comment.column}] {comment.by}, {at}{resolved}{exempt}: {comment.text}"
 
 
 def read_structure(
@@ -142,6 +144,7 @@ def _read_comments(row: Row, text: str) -> bool:
         if not (found := _COMMENT.fullmatch(part)):
             return False
         values = found.groupdict() | {"resolved": found["resolved_by"] is not None}
+        values["exempts"] = found["exempts"] and int(found["exempts"])
         try:
             comments.append(CommentRecord.read(values | {"failure_mode": "?"}).to_json())
         except InputError:
