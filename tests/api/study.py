@@ -24,12 +24,13 @@ from tests.builders import project_file
 
 # Nothing listens there, and the guard on webhooks refuses it without a look-up.
 NOWHERE = "http://127.0.0.1:9/"
+PIXEL = "R0lGODlhAQABAIAAAAAAAAAAACwAAAAAAQABAAACAkQBADs="
 
 
 def build_study(user, modes=3, **keys):
     """The value of each path parameter. Lists grow with `modes`."""
     actor = Actor(user=user)
-    project = import_project(actor, parse(project_file(modes, **keys)))
+    project = import_project(actor, parse(project_file(modes, logo=PIXEL, **keys)))
     colleague, _ = User.objects.get_or_create(email="colleague@example.org")
     member = add_member(actor, project, colleague, "viewer")
     set_importance(actor, project, "E1", {"S": "5", "O": "3", "D": "2"})

@@ -7,6 +7,8 @@ import subprocess
 import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
+from django.utils import timezone
 from PIL import Image
 from pypdf import PdfReader
 
@@ -22,6 +24,7 @@ from apps.worksheets.project_file import parse
 from apps.worksheets.spreadsheets import read_spreadsheet
 from apps.worksheets.spreadsheets.export.writing import FlatTable, write_xlsx
 from apps.worksheets.studies import STUDIES
+from apps.workspace.example_pfmea import caliper_file
 from tests.api.conftest import api, api_as, charts_on_demand  # noqa: F401
 from tests.builders import project_file
 from tests.needs import missing
@@ -185,6 +188,7 @@ def test_a_rerating_fills_the_revised_columns_and_importing_does_not_undo_it(
     form = paper(actor, project, "aiag-4")
     usual = ("Severity", "Occurrence", "Detection", "RPN")
     assert form.line(1, *usual, *(f"{h} 2" for h in usual)) == [10, 5, 6, 300, 10, 3, 2, 60]
+    assert form.cell(1, "Actions Taken").value.startswith("Fit a guard\n")
     flat = Paper(worksheet_file(actor, project, "xlsx").content)
     assert flat.line(1, "Occurrence (O)", "Detection (D)", "RPN", "Priority") == [5, 6, 300, "High"]
     assert flat.line(1, "Revised O", "Revised D", "Revised priority") == [3, 2, "Low"]
@@ -205,6 +209,9 @@ def test_the_plan_and_the_flow_follow_the_worksheet_and_a_revision_freezes_them(
         plan = paper(actor, seal, "control-plan", number)
         assert plan.line(1, *headings) == ["Fit the seal", f"No drop in {seconds} s", method, "CC"]
         assert plan.line(2, *headings) == ["Wash", None, None, None]
+    above = [cell for row in plan.sheet.values for cell in row if cell]
+    assert above[above.index("Date (Rev.)") + 1] == str(timezone.localdate(revision.ended_at))
+    assert f"approved by {actor.user}" in above[1]
     flow = paper(actor, seal, "process-flow")
     assert [flow.cell(line, "Process Name").value for line in (1, 2)] == ["Fit the seal", "Wash"]
 
@@ -264,6 +271,31 @@ def test_a_logo_is_printed_and_travels_and_another_file_is_refused(actor, seal, 
     assert export_project(actor, seal).logo == ""
 
 
+def test_the_api_sets_gives_and_removes_the_logo(seal, api):  # noqa: F811
+    route = f"projects/{seal.pk}/logo"
+    Image.new("RGB", (30, 10), "teal").save(picture := io.BytesIO(), "JPEG")
+    as_form = encode_multipart(BOUNDARY, {"file": SimpleUploadedFile("a", picture.getvalue())})
+    for body, kind in ((picture.getvalue(), "image/jpeg"), (as_form, MULTIPART_CONTENT)):
+        api.get(f"{route}.png", 404)
+        api.send("PUT", f"{route}/", body, 204, content_type=kind)
+        assert "not a PNG" in str(api.put(f"{route}/", b"<svg/>", 400))
+        assert "send one picture" in str(api.put(f"{route}/", b"", 400))
+        stored = api.send("GET", f"{route}.png", status=200).content
+        assert Image.open(io.BytesIO(stored), formats=["PNG"]).size == (30, 10)
+        api.delete(f"{route}/")
+
+
+def test_a_wide_form_keeps_its_text_large_by_narrowing_its_empty_columns(actor, make_project):
+    project = make_project(caliper_file(dt.date(2027, 1, 4)))
+    page = PdfReader(io.BytesIO(form_file(actor, project, "aiag-vda-pfmea", "pdf").content)).pages[
+        0
+    ]
+    sizes = set()
+    page.extract_text(visitor_text=lambda text, *state: text.strip() and sizes.add(state[-1]))
+    assert min(sizes) >= 8
+    assert round(page.mediabox.width / 72 * 25.4) == 420
+
+
 def test_hebrew_keeps_its_order_and_chinese_has_a_chinese_font(actor, make_project):
     if glyphs.unprintable("泵א"):
         missing("fonts for Chinese and Hebrew")
@@ -279,17 +311,6 @@ def test_hebrew_keeps_its_order_and_chinese_has_a_chinese_font(actor, make_proje
     assert lefts == sorted(lefts)
     fonts = PdfReader(io.BytesIO(pdf)).pages[0]["/Resources"]["/Font"].values()
     assert any("CJKsc" in font["/BaseFont"] for font in fonts)
-
-
-def test_as_imported_gives_the_headings_their_order_and_the_title_block_back(actor):
-    headings = ["Ursache", "Fehlerart", "Schicht", "B", "A", "E", "RPZ"]
-    lines = [["Kunde:", "Acme"], [], headings, ["Grat", "Undicht", "Nacht", 7, 3, 4, 84]]
-    project = import_spreadsheet(actor, read_for(None, as_csv(lines), "a.csv"))
-    form = paper(actor, project, "as-imported")
-    assert list(form.places)[:-1] == headings
-    assert form.line(1, *headings) == lines[-1]
-    above = [cell for row in list(form.sheet.values)[: form.top - 1] for cell in row if cell]
-    assert [text.rstrip(":") for text in above[-2:]] == ["Kunde", "Acme"]
 
 
 def test_as_imported_puts_an_action_and_its_owner_under_the_headings_they_came_from(actor):

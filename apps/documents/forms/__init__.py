@@ -10,13 +10,15 @@ from apps.documents.forms.own_layout import own_form
 from apps.documents.forms.pdf import form_pdf
 from apps.documents.forms.xlsx import form_xlsx
 from apps.documents.report.blocks import day
+from apps.engine.wording import listing
 from apps.panels.snapshots import latest_round, round_file
 from apps.projects.access import get_project
 from apps.projects.downloads import CONTENT_TYPES, Download, file_name
 from apps.projects.models import Project
-from apps.projects.records import source_of, stored_logo
+from apps.projects.records import source_of, stored_logo, stored_look
 from apps.reviews.records import acceptance_records, action_records, rerating_records
 from apps.reviews.selectors.revisions import get_revision, readable_content
+from apps.worksheets import progress
 from apps.worksheets.baseline import Baseline
 from apps.worksheets.rated_rows import as_on_paper, rated_rows
 
@@ -54,6 +56,7 @@ def form_file(
     project = get_project(actor, project.pk)
     if form_id not in FORMS or file_format not in ("xlsx", "pdf"):
         raise Http404(f"There is no such form. These come as xlsx or pdf: {', '.join(FORMS)}.")
+    progress.begin("Filling in the form")
     if revision_id is None:
         file, at, name = round_file(latest_round(project)), timezone.now(), form_id
         actions, acceptances = action_records(project), acceptance_records(project)
@@ -64,10 +67,17 @@ def form_file(
         file, name = content.worksheet, f"{form_id} {revision}"
         actions, acceptances, reratings = content.actions, content.acceptances, content.reratings
         status = f"{revision}, {revision.status_in_words.lower()}"
+        if revision.is_approved and not revision.imported:
+            status += f" by {listing([each.name or each.reviewer for each in revision.reviews])}"
+            if not file.header.get("revision_date") and form_id != AS_IMPORTED:
+                file.header["revision_date"] = timezone.localdate(at).isoformat()
     file.logo = stored_logo(project)
     for mode in file.failure_modes:
         mode.actions, mode.acceptance = actions.get(mode.code, []), acceptances.get(mode.code)
-    form = own_form(FORMS[form_id], file) if form_id == AS_IMPORTED else FORMS[form_id]
+    form = FORMS[form_id]
+    if form_id == AS_IMPORTED:
+        file.source_look = stored_look(project)
+        form = own_form(form, file)
     rows = rated_rows(file, reratings, form.study)
     filled = fill(form, file, rows, f"{status}, {day(timezone.localdate(at))}")
     if file_format == "pdf":

@@ -5,6 +5,7 @@
 | A declared column's key, `code`, `notes.HEADING` | The row's text |
 | `original.X`, `revised.X`, `predicted.X` | A factor, `rpn`, `ap`, `verdict` or a figure |
 | `action.X` | A field of the line's action; `prevention` and `detection` are its text |
+| `action.taken` | Its evidence, or else its text once it is done |
 | `answer`, `action.answer` | Why the risk is accepted; the second only if there is no action |
 | `operation`, `symbol`, `control_method` | The step's name, its flow symbol, and all controls |
 | `expert.FACTOR:CODE` | One expert's rating |
@@ -13,14 +14,14 @@
 
 import datetime as dt
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
 
 from django.utils import timezone
 
-from apps.documents.forms.action_columns import ROLES, ActionColumns
-from apps.documents.forms.declarations import Form
+from apps.documents.forms.action_columns import ActionColumns
+from apps.documents.forms.declarations import AS_IMPORTED, Form
 from apps.engine.criteria import PriorityTable
 from apps.engine.fuzzy.terms import rescale
 from apps.engine.scales import load_scale
@@ -49,12 +50,8 @@ class Line(NamedTuple):
     """A row of the worksheet has a line for each of its actions, and at least one."""
 
     row: RatedRow
-    number: int = 0
-
-    @property
-    def action(self) -> ActionRecord | None:
-        actions = self.row.mode.actions
-        return actions[self.number] if actions else None
+    # The indexes of its actions. Only an imported layout has room for more than one.
+    actions: tuple[int, ...] = ()
 
 
 Getter = Callable[[Line], Value]
@@ -78,6 +75,7 @@ class Cells:
         self.factors = [factor.code for factor in file.factors]
         self.study = STUDIES[form.study or file.study]
         self.source = file.source_columns
+        self.action_columns = ActionColumns(self.source if form.id == AS_IMPORTED else [])
         # A column headed AP follows the table, even where other criteria give the verdict.
         criteria = criteria_in(file)
         self.table = PriorityTable(table=getattr(criteria, "table", ()))
@@ -94,23 +92,37 @@ class Cells:
         if kind == "expert":
             factor, _, expert = name.partition(":")
             return lambda line: _own_rating(line.row.mode.ratings.get(expert, {}).get(factor))
-        if ":" in key:
+        if ":" in key and kind != "action":
             whole, number, count = key.split(":")
             return self._share(whole, int(number), int(count))
         if key == "action.answer":
-            return lambda line: "" if line.action else _text(line, "answer")
+            return lambda line: "" if line.actions else _text(line, "answer")
         if kind == "action":
-            return lambda line: _action(line.action, name) if line.action else ""
+            as_shown = self.action_columns.as_shown
+            return lambda line: next(
+                (
+                    _action(as_shown(line.row.mode.actions[n]), name)
+                    for n in self.actions_in(key, line)
+                ),
+                "",
+            )
         return lambda line: _text(line, key)
 
+    def actions_in(self, key: str, line: Line) -> Sequence[int]:
+        """The indexes of the line's actions that a key for actions shows."""
+        (whole, *share), actions, columns = (
+            key.split(":"),
+            line.row.mode.actions,
+            self.action_columns,
+        )
+        return [
+            n
+            for n in line.actions
+            if not share or columns.number_of(whole, actions[n]) == int(share[0])
+            if whole != "action.what" or columns.as_shown(actions[n]).what
+        ]
+
     def _share(self, key: str, number: int, count: int) -> Getter:
-        if key in ROLES:
-            whole, number_of = self.getter(key), ActionColumns(self.source).number_of
-            return lambda line: (
-                whole(line)
-                if line.action and number_of(key, line.row.mode.actions, line.number) == number
-                else ""
-            )
         column = BY_KEY[key]
         own = [each for each in self.source if each["role"] == column.role]
         headings = [each["heading"] for each in own]
@@ -166,6 +178,9 @@ def _own_rating(rating: str | list[float] | None) -> Value:
 
 
 def _action(action: ActionRecord, name: str) -> Value:
+    name = name.partition(":")[0]
+    if name == "taken":
+        return action.evidence or (action.what if action.status == "done" else "")
     if name in ("prevention", "detection"):
         # An action of no kind stands across both columns.
         return action.what if action.kind in (name, "") else ""

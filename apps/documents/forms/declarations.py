@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import Any, Literal
 
+from apps.worksheets.project_file.look import Look
+
 AS_IMPORTED = "as-imported"
 
 
@@ -16,6 +18,8 @@ class FormColumn:
     keys: tuple[str, ...]
     group: str = ""
     optional: bool = False
+    # Whether it shows only the first of its keys that has something.
+    first_only: bool = False
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class Form:
     study: str = ""
     # By kind of study: labels and headings that read otherwise there.
     wording: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    # How the user's own sheet looked. Its columns are the first of `columns`.
+    look: Look | None = None
 
 
 def _columns(entries: list[list[str]]) -> Iterator[FormColumn]:

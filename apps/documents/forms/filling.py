@@ -36,6 +36,7 @@ class Filled:
     note: str
     # A PNG picture in Base64.
     logo: str
+    cells: Cells
 
 
 def text_of(value: Value) -> str:
@@ -44,16 +45,17 @@ def text_of(value: Value) -> str:
 
 def fill(form: Form, file: ProjectFile, rows: Sequence[RatedRow], status: str) -> Filled:
     cells, wording = Cells(form, file), form.wording.get(file.study, {})
-    counts = (len(row.mode.actions) if form.lines == "causes" else 1 for row in rows)
-    if not any(key.startswith("action.") for column in form.columns for key in column.keys):
-        counts = (1 for _ in rows)
+    has_actions = any(key.startswith("action.") for each in form.columns for key in each.keys)
     lines = [
-        Line(row, n) for row, count in zip(rows, counts, strict=True) for n in range(count or 1)
+        Line(row, actions)
+        for row in rows
+        for actions in cells.action_columns.lines(row.mode.actions if has_actions else [])
     ]
     columns, by_column = [], []
     for column in form.columns:
         getters = list(map(cells.getter, column.keys))
-        own = [_together([get(line) for get in getters]) for line in lines]
+        most = 1 if column.first_only else None
+        own = [_together([get(line) for get in getters], most) for line in lines]
         if not column.optional or any(value != "" for value in own):
             heading, group = (wording.get(text, text) for text in (column.heading, column.group))
             columns.append(replace(column, heading=heading, group=group))
@@ -67,11 +69,13 @@ def fill(form: Form, file: ProjectFile, rows: Sequence[RatedRow], status: str) -
         joined = [[False] * len(columns) for _ in range(_BLANK_LINES)]
     header = [(wording.get(label, label), key, text) for label, key, text in _header(form, file)]
     note = _note(form, file, cells) if form.lines == "causes" else ""
-    return Filled(form, file.name, status, header, columns, lines, values, joined, note, file.logo)
+    return Filled(
+        form, file.name, status, header, columns, lines, values, joined, note, file.logo, cells
+    )
 
 
-def _together(parts: list[Value]) -> Value:
-    given = list(dict.fromkeys(part for part in parts if part != ""))
+def _together(parts: list[Value], most: int | None = None) -> Value:
+    given = list(dict.fromkeys(part for part in parts if part != ""))[:most]
     return given[0] if len(given) == 1 else "\n".join(map(text_of, given))
 
 

@@ -5,14 +5,19 @@ import datetime as dt
 import io
 import math
 import unicodedata
+from collections.abc import Iterator
 from functools import cache
 from itertools import accumulate
 from typing import Any
 
-from apps.documents.forms.filling import Filled, text_of
-from apps.documents.forms.layout import FOOT, MARGIN, MM_PER_POINT, POINTS, TITLE, Band, lay_out
+from apps.documents.forms.bands import FOOT, MARGIN, MM_PER_POINT, Band, Cell
+from apps.documents.forms.declarations import AS_IMPORTED
+from apps.documents.forms.filling import Filled
+from apps.documents.forms.layout import Layout, lay_out
+from apps.worksheets import progress
 from apps.worksheets.baseline import Baseline
 from apps.worksheets.project_file import ProjectFile
+from apps.worksheets.project_file.look import CellStyle
 from apps.worksheets.spreadsheets import own_form
 from apps.worksheets.spreadsheets.export import FlatTable, worksheet_table
 from apps.worksheets.spreadsheets.export.writing import add_table, new_workbook, write_text
@@ -21,23 +26,8 @@ _PIXELS_PER_MM = 96 / 25.4
 # Excel's tallest row is 409 points. A taller line takes several rows.
 _TALLEST = 140
 _PAPERS = {297: 9, 420: 8}
-_LOGO = (50, 13)
-_BOX = {"border": 1, "border_color": "#55666F"}
-_CENTRED = {**_BOX, "align": "center"}
-_HEADING = {**_CENTRED, "bold": True, "valign": "vcenter", "bg_color": "#EEF2F4"}
-_STYLES: dict[str, dict[str, Any]] = {
-    "title": {"bold": True, "font_size": TITLE, "valign": "vcenter"},
-    "subtitle": {},
-    "label": {**_BOX, "bold": True, "bg_color": "#EEF2F4"},
-    "field": _BOX,
-    "group": {**_HEADING, "bg_color": "#D3E2E7"},
-    "heading": _HEADING,
-    "turned": {**_HEADING, "rotation": 90},
-    "text": {**_BOX, "align": "left"},
-    "centred": _CENTRED,
-    "high": {**_CENTRED, "bold": True, "bg_color": "#F6C9C4"},
-    "medium": {**_CENTRED, "bg_color": "#FDEBC0"},
-}
+# Frozen rows that are taller than this, in mm, would leave little of a screen for the rest.
+_FROZEN = 100
 
 
 @cache
@@ -59,17 +49,16 @@ def form_xlsx(filled: Filled, file: ProjectFile, baseline: Baseline) -> bytes:
 
         @cache
         def style(name: str, number_format: str) -> Any:
-            usual = {"font_name": "Arial", "font_size": POINTS, "valign": "top", "text_wrap": True}
-            return workbook.add_format(usual | _STYLES[name] | {"num_format": number_format})
+            return workbook.add_format(_format(layout.styles[name]) | {"num_format": number_format})
 
         def write(band: Band, top: int) -> list[int]:
             """Gives the sheet's row of each of the band's rows, and the row after them."""
-            counts = [math.ceil(height / _TALLEST) for height in band.heights]
+            counts = [math.ceil(height / _TALLEST) or 1 for height in band.heights]
             rows = list(accumulate(counts, initial=top))
             for row, height, parts in zip(rows, band.heights, counts, strict=False):
                 for part in range(parts):
                     sheet.set_row(row + part, height / parts / MM_PER_POINT)
-            for x, y, value, across, down, name in band.cells:
+            for x, y, value, across, down, name, _ in band.cells:
                 row, last = rows[y], rows[y + down] - 1
                 if isinstance(value, dt.date):
                     own, put = style(name, "yyyy-mm-dd"), sheet.write_datetime
@@ -96,14 +85,15 @@ def form_xlsx(filled: Filled, file: ProjectFile, baseline: Baseline) -> bytes:
             sheet.set_column_pixels(x, x, round(width * _PIXELS_PER_MM))
         headings = write(layout.headings, write(layout.title_block, 0)[-1])
         starts, rows = [headings[-1]], []
-        for page in layout.pages:
+        for page in progress.counted(layout.pages, "Writing the pages"):
             *own_rows, end = write(page, starts[-1])
             rows += own_rows
             starts.append(end)
         if filled.logo:
-            _add_logo(sheet, filled.logo, layout.widths)
+            _add_logo(sheet, filled.logo, layout)
         sheet.hide_gridlines(2)
-        sheet.freeze_panes(headings[-1], 0)
+        if sum(layout.title_block.heights + layout.headings.heights) < _FROZEN:
+            sheet.freeze_panes(headings[-1], 0)
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         sheet.set_landscape()
         sheet.set_paper(_PAPERS[layout.paper[0]])
@@ -119,28 +109,74 @@ def form_xlsx(filled: Filled, file: ProjectFile, baseline: Baseline) -> bytes:
         if filled.form.lines == "causes" and filled.lines:
             sheet.set_column(count, count, None, None, {"hidden": True})
             sheet.write_string(headings[-1] - 1, count, own_form.MARK_HEADING)
-            for row, line, values in zip(rows, filled.lines, filled.values, strict=True):
-                mark = own_form.mark(line.row.mode.code, line.number, values)
+            for row, mark in zip(rows, _marks(filled), strict=True):
                 sheet.write_string(row, count, mark)
-            add_table(workbook, _data(filled, worksheet_table(file, baseline))).hide()
+            add_table(workbook, _data(filled, layout, worksheet_table(file, baseline))).hide()
+        progress.begin("Packing the workbook")
     return output.getvalue()
 
 
-def _data(filled: Filled, table: FlatTable) -> FlatTable:
+def _format(style: CellStyle) -> dict[str, Any]:
+    options = {
+        "font_name": style.font or "Arial",
+        "font_size": style.points,
+        "font_color": style.colour,
+        "bg_color": style.fill,
+        "bold": style.bold,
+        "italic": style.italic,
+        "underline": int(style.underline),
+        "align": style.align,
+        "valign": "vcenter" if style.valign == "center" else style.valign,
+        "text_wrap": style.wrap,
+        "rotation": 90 * style.turned,
+        "border_color": style.border_colour,
+        **dict(zip(("left", "top", "right", "bottom"), map(int, style.borders), strict=True)),
+    }
+    return {key: value for key, value in options.items() if value}
+
+
+def _marks(filled: Filled) -> Iterator[str]:
+    keys = {x: "".join(column.keys[:1]) for x, column in enumerate(filled.columns)}
+    keys = {x: key for x, key in keys.items() if key.startswith("action.")}
+    is_shared = filled.form.id == AS_IMPORTED and bool(filled.cells.source)
+    for line, values in zip(filled.lines, filled.values, strict=True):
+        shown = {x: filled.cells.actions_in(key, line) for x, key in keys.items() if is_shared}
+        yield own_form.mark(line.row.mode.code, min(line.actions, default=0), values, shown)
+
+
+def _data(filled: Filled, layout: Layout, table: FlatTable) -> FlatTable:
+    shown, end = [""] * len(filled.columns), len(layout.headings.heights)
+    for cell in (cell for cell in layout.headings.cells if cell.y + cell.down == end):
+        shown[cell.x : cell.x + cell.across] = [str(cell.value)] * cell.across
     described = own_form.description(
-        [(column.heading, column.keys) for column in filled.columns],
-        {text_of(label): key for label, key, _ in filled.header},
+        [(heading, column.keys) for heading, column in zip(shown, filled.columns, strict=True)],
+        list(_fields(layout.title_block.cells)),
     )
     rows = [[described[:32_767] if n == 0 else None, *row] for n, row in enumerate(table.rows)]
     return FlatTable(own_form.DATA_SHEET, [own_form.FORM_HEADING, *table.headings], rows)
 
 
-def _add_logo(sheet: Any, logo: str, widths: list[float]) -> None:
+def _fields(cells: list[Cell]) -> Iterator[own_form.Field]:
+    """A field's label is in its own cell, or is the nearest text on its left, or else above it."""
+    labels = [cell for cell in cells if cell.value and not cell.field]
+    for cell in sorted(cells, key=lambda cell: (cell.y, cell.x)):
+        key, start = cell.field or ("", "")
+        left = [c for c in labels if c.y == cell.y and 0 <= cell.x - c.x - c.across < 3]
+        above = [c for c in labels if c.y + c.down == cell.y and c.x <= cell.x < c.x + c.across]
+        if start:
+            yield start, key, 0, 0
+        elif key and (label := max(left or above, default=None, key=lambda c: c.x)):
+            yield str(label.value), key, cell.y - label.y, cell.x - label.x - label.across + 1
+
+
+def _add_logo(sheet: Any, logo: str, layout: Layout) -> None:
     from PIL import Image
 
     picture = io.BytesIO(base64.b64decode(logo))
     width, height = Image.open(picture).size
-    scale = min(_LOGO[0] / width, _LOGO[1] / height) * _PIXELS_PER_MM
-    left = sum(round(each * _PIXELS_PER_MM) for each in widths) - width * scale - 4
-    options = {"x_offset": max(int(left), 0), "x_scale": scale, "y_scale": scale}
+    box = layout.logo
+    scale = min(box.width / width, box.height / height) * _PIXELS_PER_MM
+    left = box.left * _PIXELS_PER_MM + (box.width * _PIXELS_PER_MM - width * scale) * box.side
+    top = (box.top + box.height / 2) * _PIXELS_PER_MM - height * scale / 2
+    options = {"x_offset": int(left), "y_offset": int(top), "x_scale": scale, "y_scale": scale}
     sheet.insert_image(0, 0, "logo.png", {"image_data": picture, "description": "Logo", **options})

@@ -18,6 +18,7 @@ from django.conf import settings
 
 from apps.documents.pdf import glyphs, typst_process
 from apps.projects.errors import Conflict
+from apps.worksheets import progress
 
 Block = dict[str, Any]
 
@@ -48,6 +49,7 @@ def print_pdf(report: Block, attachments: dict[str, str], timestamp: int) -> byt
         "report": json.dumps(report, ensure_ascii=False),
     }
     size = _size(inputs["report"])
+    progress.begin("Laying out the pages")
     if size <= _LARGE:
         return typst_process.compile_pdf(inputs, timestamp, glyphs.fonts())
     if size <= _HUGE:
@@ -57,11 +59,14 @@ def print_pdf(report: Block, attachments: dict[str, str], timestamp: int) -> byt
     if not _huge_slots.acquire(blocking=False):
         raise Busy("Several very large documents are being made. Try again in a minute.")
     try:
+        progress.begin("Waiting for another document")
         with _huge_lock, _child() as (run, folder):
-            for number, (block, part) in enumerate(_take_parts(report)):
+            parts = progress.counted(_take_parts(report), "Laying out the parts")
+            for number, (block, part) in enumerate(parts):
                 block["file"] = f"{number}.pdf"
                 own = {"template": part["template"], "report": json.dumps(part, ensure_ascii=False)}
                 block["count"] = run(inputs=own, path=str(folder / block["file"]))
+            progress.begin("Joining the parts")
             inputs["report"] = json.dumps(report, ensure_ascii=False)
             run(inputs=inputs, path=str(folder / _WHOLE), timestamp=timestamp, parts=str(folder))
             return (folder / _WHOLE).read_bytes()

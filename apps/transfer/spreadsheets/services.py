@@ -16,7 +16,7 @@ from apps.transfer.merging.three_way import Choices, Incoming, Merge
 from apps.transfer.updating import run_update
 from apps.worksheets.project_file import ProjectFile
 from apps.worksheets.spreadsheets import Layout, Reading, read_spreadsheet
-from apps.worksheets.spreadsheets.looks import look_of
+from apps.worksheets.spreadsheets.looks import with_look
 
 
 def read_for(
@@ -29,7 +29,7 @@ def read_for(
 
 def import_spreadsheet(actor: Actor, reading: Reading, *, name: str = "") -> Project:
     """A new project. A question that must be answered is an InputError at its key in the layout."""
-    file = reading.project().model_copy(update={"source_look": look_of(reading)})
+    file = with_look(reading)
     if name.strip():
         frame = file.model_copy(update={"failure_modes": []}).to_json()
         file = file.model_copy(update={"name": ProjectFile.read(frame | {"name": name}).name})

@@ -63,6 +63,8 @@ class Look(Record):
     heading_row: _Index
     cells: Annotated[list[LookCell], Field(max_length=_MAX_CELLS)]
     column_styles: list[_Index]
+    # Where the logo stands.
+    logo: LookCell | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -48,7 +48,7 @@ class ActionRecord(Record):
     status: Literal["open", "in-progress", "done", "cancelled"] = "open"
     evidence: Text = ""
     done_at: Moment | None = None
-    # The letter of the column that it came from, if the imported sheet has several for actions.
+    # The letter of the column that it came from, where an imported sheet leaves a choice.
     source_column: Annotated[str, StringConstraints(pattern=r"^[A-Z]{0,3}$")] = ""
 
 

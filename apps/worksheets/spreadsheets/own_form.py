@@ -14,7 +14,15 @@ from collections.abc import Mapping, Sequence
 from apps.engine.errors import InputError
 from apps.worksheets.columns import BY_KEY, COLUMNS, KEY_HEADINGS, LEVELS, SEVERITY
 from apps.worksheets.project_file import ProjectFile
-from apps.worksheets.spreadsheets.files.grid import Cell, Sheet, Workbook, clean_text, text_of
+from apps.worksheets.spreadsheets.columns.measure_columns import measure_kind
+from apps.worksheets.spreadsheets.files.grid import (
+    Cell,
+    Sheet,
+    Workbook,
+    clean_text,
+    column_letter,
+    text_of,
+)
 from apps.worksheets.spreadsheets.layout import Remarks
 from apps.worksheets.spreadsheets.own_format import (
     ACTION_COLUMNS,
@@ -32,20 +40,24 @@ from apps.worksheets.spreadsheets.rows.actions import date_in
 DATA_SHEET = "FMEA Panel data"
 FORM_HEADING = "FMEA Panel form"
 MARK_HEADING = "FMEA Panel mark"
+_ACTION_FIELDS = {"prevention": "what", "detection": "what", "taken": "evidence"}
 _EFFECT = re.compile(rf"(.*?)\s\({SEVERITY}\s(.+)\)")
 _ANSWER = re.compile(r"(^|\n)Risk accepted: .*", re.DOTALL)
 
 # A row of our own table, by heading.
 Row = dict[str, Cell]
+# A label of the title block, its key, and how far down and to the right of it the value stands.
+Field = tuple[str, str, int, int]
 
 
-def mark(code: str, line: int, cells: Sequence[Cell]) -> str:
-    return json.dumps([code, line, " ".join(map(_checksum, cells))])
+def mark(code: str, line: int, cells: Sequence[Cell], actions: Mapping[int, Sequence[int]]) -> str:
+    """Where a line can hold several `actions`, these are their indexes, by column."""
+    return json.dumps([code, line, " ".join(map(_checksum, cells)), *[actions] * bool(actions)])
 
 
-def description(columns: Sequence[tuple[str, Sequence[str]]], labels: Mapping[str, str]) -> str:
-    """The columns' headings and keys, and the title block's keys by label."""
-    return json.dumps({"columns": columns, "labels": labels}, ensure_ascii=False)
+def description(columns: Sequence[tuple[str, Sequence[str]]], fields: Sequence[Field]) -> str:
+    """The columns' headings and keys, and the title block's fields."""
+    return json.dumps({"columns": columns, "fields": fields}, ensure_ascii=False)
 
 
 def _plain(cell: Cell) -> str:
@@ -68,7 +80,7 @@ def flatten_form(workbook: Workbook, remarks: Remarks) -> None:
             if MARK_HEADING in sheet.rows[top]:
                 try:
                     workbook.sheets = [_Overlay(sheet, top, data, remarks).table()]
-                except (ValueError, TypeError, KeyError, AttributeError) as error:
+                except (ValueError, TypeError, LookupError, AttributeError) as error:
                     if isinstance(error, InputError):
                         raise
                     cause = f'its hidden data was changed; delete the column "{MARK_HEADING}"'
@@ -90,7 +102,11 @@ class _Overlay:
         rows = [dict(zip(headings, data.rows[n], strict=False)) for n in data.rows_between(1)]
         self.stored = {text_of(row.get("Code")): row for row in rows}
         described = json.loads(text_of(rows[0][FORM_HEADING]))
-        self.labels = {_plain(label): key for label, key in described["labels"].items()}
+        # Earlier forms have only labels, each with its value on the right.
+        labelled = [(*pair, 0, 1) for pair in described.get("labels", {}).items()]
+        self.fields: list[Field] = described.get("fields", labelled)
+        # The action that the line being read has gained.
+        self.added: int | None = None
         written = defaultdict(list)
         for place, (heading, keys) in enumerate(described["columns"]):
             written[_plain(heading)].append((place, keys))
@@ -112,25 +128,32 @@ class _Overlay:
         for y in self.sheet.rows_between(self.top + 1):
             own = text_of(self.sheet.own(y, self.marks))
             sums: list[str] = []
+            actions: list[dict[str, list[int]]] = []
+            self.added = None
             if own and own not in seen:
                 seen.add(own)
-                code, line, checksums = json.loads(own)
+                code, line, checksums, *actions = json.loads(own)
                 sums = checksums.split()
                 if code not in by_code:
                     by_code[code] = rows[y] = dict(self.stored.get(code, {}))
                 row = by_code[code]
             elif rows and all(self._is_action(x) for x, _ in self.sheet.filled(y)):
-                line = next(n for n in range(999) if not row.get(numbered("what", n)))
+                line = _free(row)
             else:
                 rows[y] = row = self._inherited(row, y)
                 line = 0
             for x, (place, keys) in self.columns.items():
                 cell, merge = self.sheet.shown(y, x), self.sheet.merge_at(y, x)
-                if merge and merge.top < y and y not in rows:
+                if merge and ((merge.top < y and y not in rows) or (merge.left < x and not keys)):
                     continue
                 was = sums[place] if sums and place is not None else "-"
                 if _checksum(cell) != was and (sums or y in rows or self._is_action(x)):
-                    self._change(row, line, keys, cell, (y, x))
+                    lines: Sequence[int] = [line]
+                    if self._is_action(x) and (actions or (not sums and ":" in keys[0])):
+                        shown = actions[0].get(str(place), []) if actions else []
+                        lines = self._actions_at(row, keys, shown)
+                    for each in lines:
+                        self._change(row, each, keys, cell, (y, x))
         self._read_title_block()
         pieces = self.settings.pieces()
         own_headings = (h for row in rows.values() for h in row if not h.startswith("FMEA Panel"))
@@ -159,17 +182,37 @@ class _Overlay:
         return {heading: above[heading] for heading in shared if heading in above}
 
     def _read_title_block(self) -> None:
-        for y in self.sheet.rows_between(0, self.top - 1):
-            cells = iter(self.sheet.filled(y))
-            for x, cell in cells:
-                if key := self.labels.pop(_plain(cell), None):
-                    merge = self.sheet.merge_at(y, x)
-                    value = self.sheet.own(y, (merge.right if merge else x) + 1)
-                    if value is None:
-                        self.project.header.pop(key, None)
-                    else:
-                        self.project.header[key] = text_of(value)
-                        next(cells)
+        values: set[tuple[int, int]] = set()
+        for y in self.sheet.rows_between(0, self.top):
+            for x, cell in self.sheet.filled(y):
+                fitting = (each for each in self.fields if _is_label(each, cell))
+                if (y, x) in values or not (field := next(fitting, None)):
+                    continue
+                self.fields.remove(field)
+                (label, key, down, right), merge = field, self.sheet.merge_at(y, x)
+                place = y + down, (merge.right if merge else x) + right
+                values.add(place)
+                value = text_of(self.sheet.own(*place))
+                if not down and not right:
+                    value = text_of(cell).removeprefix(clean_text(label)).strip()
+                if value:
+                    self.project.header[key] = value
+                else:
+                    self.project.header.pop(key, None)
+
+    def _actions_at(self, row: Row, keys: list[str], shown: Sequence[int]) -> Sequence[int]:
+        """In a layout with several columns for actions, a text in an empty one is a new action."""
+        if shown:
+            return shown
+        if keys[0].startswith("action.what:") or self.added is None:
+            self.added = _free(row)
+        if keys[0].startswith("action.what:"):
+            source = enumerate(self.project.source_columns)
+            own = [(x, each["heading"]) for x, each in source if each["role"] == "action"]
+            x, heading = own[int(keys[0].split(":")[1])]
+            row[numbered("source_column", self.added)] = column_letter(x)
+            row[numbered("kind", self.added)] = measure_kind(heading) or None
+        return [self.added]
 
     def _change(
         self, row: Row, line: int, keys: list[str], cell: Cell, at: tuple[int, int]
@@ -183,7 +226,7 @@ class _Overlay:
             if merge and merge.right > merge.left:
                 row[targets[0]] = cell
             elif cell and row.get(targets[0]) and was not in (None, kind) and self._has_both(at):
-                free = next(n for n in range(999) if not row.get(numbered("what", n)))
+                free = _free(row)
                 row |= {numbered("what", free): cell, numbered("kind", free): kind}
             elif cell or was == kind:
                 row |= {targets[0]: cell, numbered("kind", line): cell and kind}
@@ -220,7 +263,7 @@ class _Overlay:
         if kind == "notes":
             return NOTE + name
         if kind == "action":
-            name = "what" if name in ("prevention", "detection") else name.partition(":")[0]
+            name = _ACTION_FIELDS.get(name, name.partition(":")[0])
             return numbered(name, line) if name in ACTION_COLUMNS else None
         factor, _, expert = name.partition(":")
         if factor not in (each.code for each in self.project.factors):
@@ -254,3 +297,17 @@ def _share_out(row: Row, targets: list[str], text: str) -> None:
     for number, heading in enumerate(places, 1):
         own, rest = (rest, []) if number == len(places) else (rest[:1], rest[1:])
         row[heading] = "\n".join(own) or None
+
+
+def _free(row: Row) -> int:
+    """The index that the row's next action would have."""
+    return next(n for n in range(999) if not row.get(numbered("what", n)))
+
+
+def _is_label(field: Field, cell: Cell) -> bool:
+    label, _, down, right = field
+    return (
+        _plain(label) == _plain(cell)
+        if down or right
+        else text_of(cell).startswith(clean_text(label))
+    )

@@ -1,5 +1,7 @@
 """Adds to the project what the workbook holds around its table, and names what is left out."""
 
+import re
+from collections.abc import Mapping
 from typing import Any
 
 from apps.engine.scales import Scale
@@ -35,8 +37,19 @@ def source_columns(table: Table, experts: dict[str, str]) -> list[dict[str, str]
             expert = experts.get(column.expert, "")
             more = {"role": column.role, "factor": column.factor, "expert": expert}
             values |= {key: text for key, text in (more | {"group": group[:200]}).items() if text}
-        found.append(values)
+        named = {key: values[key] for key in ("heading", "group") if key in values}
+        found.append(values | {key: without_names(text, experts) for key, text in named.items()})
     return found
+
+
+def without_names(text: str, codes: Mapping[str, str]) -> str:
+    """With each expert's code for their name, since the layout is stored for good."""
+    for name in sorted(codes, key=len, reverse=True):
+        is_personal = len(name) > 1 and codes[name] != "TEAM" and not re.search(r"\d$", name)
+        if is_personal:
+            words = r"\s+".join(map(re.escape, name.split()))
+            text = re.sub(rf"(?<![^\W_]){words}(?![^\W_])", codes[name], text)
+    return text
 
 
 def add_meanings(

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import product
 from zipfile import ZipFile
 
+from apps.worksheets.project_file import ProjectFile
 from apps.worksheets.project_file.fields import MAX_TEXT_LENGTH
 from apps.worksheets.project_file.look import (
     MAX_LOOK_COLUMNS,
@@ -15,6 +16,7 @@ from apps.worksheets.project_file.look import (
     Look,
     LookCell,
 )
+from apps.worksheets.spreadsheets.context.surroundings import without_names
 from apps.worksheets.spreadsheets.files.grid import Merge, Sheet, text_of
 from apps.worksheets.spreadsheets.looks.fields import place_fields
 from apps.worksheets.spreadsheets.looks.formats import Formats
@@ -22,6 +24,7 @@ from apps.worksheets.spreadsheets.looks.ods import ods_formats
 from apps.worksheets.spreadsheets.looks.xls import xls_formats
 from apps.worksheets.spreadsheets.looks.xlsx import xlsx_formats
 from apps.worksheets.spreadsheets.reader import Reading
+from apps.worksheets.spreadsheets.tables.table import Table
 
 logger = logging.getLogger(__name__)
 
@@ -30,33 +33,34 @@ _SAMPLE = 30
 _USUAL_HEIGHT = 5.0
 
 
-def look_of(reading: Reading) -> Look | None:
-    """None for a file without formats, and for a panel's sheet, whose cells name the experts."""
-    table = reading.table
-    if table.settings:
-        return reading.draft.source_look
+def with_look(reading: Reading) -> ProjectFile:
+    """The project with its sheet's look and logo, if the file has formats."""
+    table, file = reading.table, reading.project()
     is_turned = any(note.code == "table-turned" for note in reading.notes)
     is_small = max(table.header_rows, default=MAX_LOOK_ROWS) < MAX_LOOK_ROWS
-    if is_turned or not is_small or len(reading.draft.experts) > 1:
-        return None
+    if table.settings or is_turned or not is_small:
+        return file
     sample = [row for row in table.rows[:_SAMPLE] if row < 10 * MAX_LOOK_ROWS]
     try:
-        formats = _formats(reading.content, table.sheet.name, max(sample + table.header_rows) + 1)
-        return formats and _look(reading, formats, sample)
+        formats = _formats(reading.content, table, max(sample + table.header_rows) + 1)
+        look = formats and _look(reading, formats, sample)
     except Exception as error:
         # The rows were read, and must not be refused for the sake of their colours.
         logger.info("A sheet is imported without its formats: %s", type(error).__name__)
-        return None
+        return file
+    logo = formats.logo[1] if formats and formats.logo and look and look.logo else file.logo
+    return file.model_copy(update={"source_look": look, "logo": logo})
 
 
-def _formats(data: bytes, sheet_name: str, rows: int) -> Formats | None:
+def _formats(data: bytes, table: Table, rows: int) -> Formats | None:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        return xls_formats(data, sheet_name, rows)
+        return xls_formats(data, table.sheet.name, rows)
     if not data.startswith(b"PK\x03\x04"):
         return None
     with ZipFile(io.BytesIO(data)) as archive:
-        read = ods_formats if "content.xml" in archive.namelist() else xlsx_formats
-        return read(archive, sheet_name, rows)
+        if "content.xml" in archive.namelist():
+            return ods_formats(archive, table.sheet.name, rows)
+        return xlsx_formats(archive, table.sheet.name, rows, min(table.header_rows))
 
 
 def _look(reading: Reading, formats: Formats, sample: list[int]) -> Look | None:
@@ -70,6 +74,7 @@ def _look(reading: Reading, formats: Formats, sample: list[int]) -> Look | None:
     titles = [x for y in sheet.rows_between(0, first) for x, _ in sheet.filled(y)]
     while any(sheet.shown(y, last + 1) for y in table.header_rows):
         last += 1
+    titles += [merge.right for merge in merges if merge.top >= first and merge.left <= last]
     count = max([last, *(x for x in titles if x < last + 4)]) + 1
     if count > MAX_LOOK_COLUMNS:
         return None
@@ -87,11 +92,14 @@ def _look(reading: Reading, formats: Formats, sample: list[int]) -> Look | None:
             text=text[:MAX_TEXT_LENGTH],
         )
         cells.append(cell)
-    place_fields([c for c in cells if c.row < first], file.source_header, file.header)
+    widths = [formats.widths.get(x, formats.usual_width) for x in range(count)]
+    place_fields([c for c in cells if c.row < first], widths, file.source_header, file.header)
+    names = {expert.name: expert.code for expert in file.experts}
+    for cell in cells:
+        cell.text = without_names(cell.text, names)
     usual = [_column_style(formats, sheet, sample, x) for x in range(count)]
     column_styles = [styles.setdefault(style, len(styles)) for style in usual]
     bare = {n for s, n in styles.items() if s.borders == "0000" and s.fill in ("", "#FFFFFF")}
-    widths = (formats.widths.get(x, formats.usual_width) for x in range(count))
     heights = (formats.heights.get(y, _USUAL_HEIGHT) for y in range(end))
     return Look(
         styles=list(styles),
@@ -100,6 +108,7 @@ def _look(reading: Reading, formats: Formats, sample: list[int]) -> Look | None:
         heading_row=first,
         cells=[cell for cell in cells if cell.text or cell.field or cell.style not in bare],
         column_styles=column_styles,
+        logo=_logo_cell(formats.logo[0], cells, first, count) if formats.logo else None,
     )
 
 
@@ -132,4 +141,18 @@ def _column_style(formats: Formats, sheet: Sheet, rows: list[int], x: int) -> Ce
     same = sum((each.fill, each.colour) == (style.fill, style.colour) for each in found)
     colours = {} if same >= 0.75 * len(found) else {"fill": "", "colour": ""}
     borders = "0000" if all(each.borders == "0000" for each in found) else "1111"
-    return style.model_copy(update={**colours, "borders": borders, "wrap": True, "turned": False})
+    # At the bottom, the text of a cell that many rows share would be hard to find.
+    place = {"valign": style.valign.replace("bottom", "top"), "wrap": True, "turned": False}
+    return style.model_copy(update={**colours, **place, "borders": borders})
+
+
+def _logo_cell(area: Merge, cells: list[LookCell], rows: int, columns: int) -> LookCell | None:
+    """The merged range that the picture starts in, or else the cells under it."""
+    if area.top >= rows or area.left >= columns:
+        return None
+    for cell in cells:
+        is_in = 0 <= area.top - cell.row < cell.down and 0 <= area.left - cell.column < cell.across
+        if is_in and cell.down * cell.across > 1 and not (cell.text or cell.field):
+            return cell
+    down, across = min(area.bottom + 1, rows) - area.top, min(area.right + 1, columns) - area.left
+    return LookCell(row=area.top, column=area.left, down=max(down, 1), across=max(across, 1))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from apps.worksheets.project_file.look import CellStyle
+from apps.worksheets.spreadsheets.files.grid import Merge
 
 MM_PER_POINT = 25.4 / 72
 
@@ -19,6 +20,8 @@ class Formats:
     rows: dict[int, CellStyle] = field(default_factory=dict)
     columns: dict[int, CellStyle] = field(default_factory=dict)
     cells: dict[tuple[int, int], CellStyle] = field(default_factory=dict)
+    # The cells under a picture above the headings, and the picture as a stored logo.
+    logo: tuple[Merge, str] | None = None
 
     def at(self, row: int, column: int) -> CellStyle:
         own = self.cells.get((row, column))

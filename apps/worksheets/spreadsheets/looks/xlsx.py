@@ -14,6 +14,7 @@ from apps.worksheets.spreadsheets.looks.formats import (
     cell_style,
     excel_width,
 )
+from apps.worksheets.spreadsheets.looks.pictures import first_picture
 from apps.worksheets.spreadsheets.looks.xml_tree import read_tree
 
 _THEME = ("lt1", "dk1", "lt2", "dk2", *(f"accent{n}" for n in range(1, 7)), "hlink", "folHlink")
@@ -22,13 +23,14 @@ _VALIGN = {"top": "top", "justify": "top", "center": "center", "distributed": "c
 _NOTHING = Element("")
 
 
-def xlsx_formats(archive: ZipFile, sheet_name: str, rows: int) -> Formats:
+def xlsx_formats(archive: ZipFile, sheet_name: str, rows: int, title_rows: int) -> Formats:
     main = dict(related_parts(archive).values()).get("officeDocument", "xl/workbook.xml")
     parts = related_parts(archive, main)
     ids = {found["name"]: found["id"] for _, found in find_elements(archive, main, "sheet")}
     style = cache(_Styles(archive, dict(parts.values())).style)
-    sheet = read_tree(archive, parts[ids[sheet_name]][1], stop=("row", rows))
-    formats = Formats(style("0"))
+    path = parts[ids[sheet_name]][1]
+    sheet = read_tree(archive, path, stop=("row", rows))
+    formats = Formats(style("0"), logo=first_picture(archive, path, title_rows))
     sizes = _child(sheet, "sheetFormatPr")
     formats.usual_width = excel_width(float(sizes.get("defaultColWidth", 9.14)), formats.usual)
     for found in sheet.iterfind("cols/col"):

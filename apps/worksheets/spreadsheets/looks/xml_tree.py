@@ -1,4 +1,4 @@
-"""The start of an XML part as a tree, without prefixes and without text."""
+"""The start of an XML part as a tree, without prefixes. Only `row` and `col` keep their text."""
 
 from collections.abc import Callable
 from xml.etree.ElementTree import Element, SubElement
@@ -20,6 +20,7 @@ class _Tree(XmlHandler):
             return
         own = {local_name(key): value for key, value in attributes.items()}
         self.open.append(SubElement(self.open[-1], name, own))
+        self.text = [] if name in ("row", "col") and not own else None
         self.size, self.left = self.size + 1, self.left - (name == self.counted)
         self.finished = self.size > _MAX_ELEMENTS or self.left < 0
         if self.skip(self.open[-1]):
@@ -30,7 +31,7 @@ class _Tree(XmlHandler):
         if self.skipping:
             self.skipping -= 1
         else:
-            self.open.pop()
+            self.open.pop().text, self.text = "".join(self.text or ()), None
 
 
 def read_tree(

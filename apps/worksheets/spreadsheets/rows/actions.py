@@ -125,6 +125,7 @@ def read_actions(
         text = texts.get(column.index, "") if column.role == "taken" else ""
         if not actions and not _says_none(text):
             actions[column.index] = {"what": text[:MAX_TEXT_LENGTH], "status": "done"}
+            actions[column.index] |= {} if exact else {"source_column": column_letter(column.index)}
     previous: dict[str, int] = {}
     has_status = exact
     for column in (column for column in columns if column.role != "action"):
