@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 
 from apps.accounts.actor import Actor
@@ -8,6 +10,12 @@ from apps.worksheets.project_file import parse
 from tests.builders import project_file
 
 pytest_plugins = ["tests.browser.chromium", "tests.jobs.fixtures", "tests.system.fixtures"]
+
+
+def pytest_collection_finish():
+    """Collect garbage as the server does, and do not search the loaded modules for it."""
+    gc.freeze()
+    gc.set_threshold(10_000)
 
 
 @pytest.fixture
