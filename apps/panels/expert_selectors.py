@@ -25,6 +25,7 @@ from apps.panels.polling import pause_for
 from apps.panels.scope import asked_factors, asked_ids
 from apps.panels.services.links import digest_of
 from apps.panels.snapshots import latest_round
+from apps.panels.storage import prepared_cursor
 from apps.panels.wording import (
     CONTEXT,
     degree_names,
@@ -76,7 +77,7 @@ def state_of(token: str, *, outline: bool) -> dict[str, Any]:
     `outline` adds a text that differs once the page should read its sheet again.
     """
     now = connection.ops.adapt_datetimefield_value(timezone.now())
-    with connection.cursor() as cursor:
+    with prepared_cursor() as cursor:
         cursor.execute(_STATE.format(outline=_OUTLINE if outline else ""), [now, digest_of(token)])
         if (row := cursor.fetchone()) is None:
             raise Http404("This link does not work.")

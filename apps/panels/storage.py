@@ -3,9 +3,10 @@
 import json
 import time
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db import connection
+from django.db.backends.utils import CursorWrapper
 
 from apps.projects.batches import write_in_batches
 from apps.projects.models import Project
@@ -44,6 +45,20 @@ UPSERT = f"""
 def stamp_now() -> int:
     """The server's clock in milliseconds."""
     return time.time_ns() // 1_000_000
+
+
+def prepared_cursor() -> CursorWrapper:
+    """On PostgreSQL, one that prepares its statements: planning them takes longer than running."""
+    if connection.vendor != "postgresql":
+        return connection.cursor()
+    from psycopg import Cursor  # Slow to load, and of no use on SQLite.
+
+    connection.close_if_health_check_failed()
+    connection.ensure_connection()
+    with connection.wrap_database_errors:
+        cursor: Any = Cursor(connection.connection)
+    wrap = connection.make_debug_cursor if connection.queries_logged else connection.make_cursor
+    return wrap(cursor)
 
 
 def write_ratings(rows: Iterable[Row]) -> None:

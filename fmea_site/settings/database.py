@@ -13,7 +13,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "django.db.backends.postgresql": {"connect_timeout": 5},
 }
 _OPTIONS[_SQLITE]["init_command"] = "PRAGMA journal_mode=WAL; PRAGMA journal_size_limit=67108864"
-# Only the saves of ratings prepare their statements: Django's own cursors never do.
+# Only the experts' saves and polls prepare their statements: Django's own cursors never do.
 if env.bool("FMEA_PREPARED_STATEMENTS", True):
     _OPTIONS["django.db.backends.postgresql"]["prepare_threshold"] = 1
 

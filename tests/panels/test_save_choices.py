@@ -146,10 +146,10 @@ def test_the_limit_of_a_round_holds_for_experts_too(expert, project, monkeypatch
     assert stored(project) == {"S": "5", "O": "1"}
 
 
-def test_a_save_takes_at_most_four_statements(expert, django_assert_num_queries):
+def test_a_save_takes_at_most_four_statements(expert, django_assert_max_num_queries):
     expert.save(rating="1")
     # The other two are the test's own savepoint.
-    with django_assert_num_queries(4 + 2):
+    with django_assert_max_num_queries(4 + 2):
         expert.save(rating="2")
 
 

@@ -16,6 +16,9 @@ from tests.system.services import Unavailable
 
 # No file may grow past this, as if the disk were full. SQLite's shared index needs 32 KB.
 FULL_AT = 30_000
+_END_OTHER_CONNECTIONS = """
+    SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity
+    WHERE datname = current_database() AND pid <> pg_backend_pid()"""
 
 
 def test_a_frozen_postgresql_gives_503_within_seconds_and_a_slow_one_is_awaited(ready, postgres):
@@ -41,6 +44,16 @@ def test_a_frozen_postgresql_gives_503_within_seconds_and_a_slow_one_is_awaited(
             slow = pool.submit(site.api().get, f"projects/{project}/")
             time.sleep(2.5)
         assert slow.result().ok
+
+    # Each of the two threads keeps a connection, which the server now ends.
+    link = site.api().json("POST", f"projects/{project}/experts/E1/link/")["url"]
+    change = {"round": 1, "failure_mode": "FM1", "factor": "S", "rating": "2"}
+    with psycopg.connect(site.env["DATABASE_URL"]) as other:
+        for method, path in (("POST", "save/"), ("GET", "state/")):
+            other.execute(_END_OTHER_CONNECTIONS)
+            other.commit()
+            body = {"changes": [change | {"stamp": time.time_ns() // 1_000_000}]}
+            assert site.request(method, link + path, json=body).status_code == 200
 
 
 def test_all_works_behind_pgbouncer_in_transaction_mode(ready, postgres, tmp_path):

@@ -11,7 +11,7 @@ import json
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from django.db import connection
+from django.db import OperationalError, connection
 from django.db.backends.utils import CursorWrapper
 from django.http import Http404
 from django.utils import timezone
@@ -24,7 +24,7 @@ from apps.engine.scales import Scale, load_scale
 from apps.panels.models import Round
 from apps.panels.scope import scope_ids
 from apps.panels.services.links import digest_of
-from apps.panels.storage import UPSERT, Row, stamp_now
+from apps.panels.storage import UPSERT, Row, prepared_cursor, stamp_now
 from apps.panels.values import described_changes, to_stored, to_value
 from apps.projects.models import FailureMode
 from apps.projects.transactions import atomic_in_turn
@@ -87,23 +87,25 @@ def save_choices(token: str, changes: Any) -> list[dict[str, Any]]:
     A severity is written to all rows of its failure mode.
     """
     _check_shape(changes)
-    postgres = connection.vendor == "postgresql"
-    with atomic_in_turn(), _cursor() as cursor:
-        cursor.execute(_EXPERT.format(locks=_LOCKS if postgres else ""), [digest_of(token)])
+    if connection.vendor != "postgresql" or connection.in_atomic_block:
+        return _save_all(token, changes)
+    # Django tests a kept connection with a query of its own. A save can do without, because it
+    # may be repeated if the database has restarted.
+    connection.health_check_done = True
+    try:
+        return _save_all(token, changes)
+    except OperationalError:
+        connection.close()
+        return _save_all(token, changes)
+
+
+def _save_all(token: str, changes: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    locks = _LOCKS if connection.vendor == "postgresql" else ""
+    with atomic_in_turn(), prepared_cursor() as cursor:
+        cursor.execute(_EXPERT.format(locks=locks), [digest_of(token)])
         if (found := cursor.fetchone()) is None:
             raise Http404("This link does not work.")
         return [_save(cursor, _Expert(*found[:3]), change) for change in changes]
-
-
-def _cursor() -> CursorWrapper:
-    """On PostgreSQL, one that prepares its statements: planning them takes longer than running."""
-    if connection.vendor != "postgresql":
-        return connection.cursor()
-    from psycopg import Cursor  # Slow to load, and of no use on SQLite.
-
-    cursor: Any = Cursor(connection.connection)
-    wrap = connection.make_debug_cursor if connection.queries_logged else connection.make_cursor
-    return wrap(cursor)
 
 
 def _check_shape(changes: Any) -> None:
@@ -167,12 +169,21 @@ def _save(cursor: CursorWrapper, expert: _Expert, change: dict[str, Any]) -> dic
         cause = _("The round has reached the limit of %(count)s ratings.")
         return {"status": "refused", "cause": cause % {"count": f"{limits.MAX_RATINGS:,}"}}
     for row, code in rows.items():
-        cursor.execute(UPSERT, new._replace(failure_mode_id=row).parameters())
+        events = []
         for kind, *values in described_changes(old, new, scale):
             before, after = (None if v is None else json.dumps({factor: v}) for v in values)
-            event = [project, now, kind, f"Round {number}", code, expert.code, before, after]
-            cursor.execute(_EVENT, event)
+            events.append([project, now, kind, f"Round {number}", code, expert.code, before, after])
+        _write(cursor, new._replace(failure_mode_id=row), events)
     return {"status": "saved"}
+
+
+def _write(cursor: CursorWrapper, rating: Row, events: list[list[Any]]) -> None:
+    if len(events) == 1 and connection.vendor == "postgresql":
+        cursor.execute(f"WITH rating AS ({UPSERT}) {_EVENT}", rating.parameters() + events[0])
+        return
+    cursor.execute(UPSERT, rating.parameters())
+    for event in events:
+        cursor.execute(_EVENT, event)
 
 
 def _in_words(error: InputError) -> str:
