@@ -14,13 +14,15 @@ class DatabaseWrapper(base.DatabaseWrapper):
 
     def get_new_connection(self, conn_params: dict[str, Any]) -> Any:
         connection = super().get_new_connection(conn_params)
-        if connection.prepare_threshold is not None:
-            # A pooler makes up the process id. Its next transaction may get another server
-            # process, which lacks the statements that this one has prepared.
-            (pid,) = connection.execute("SELECT pg_backend_pid()").fetchone()
-            connection.rollback()
-            if pid != connection.info.backend_pid:
-                connection.prepare_threshold = None
+        # A pooler makes up the process id. Its next transaction may get another server
+        # process, which lacks the statements and settings of this one.
+        (pid,) = connection.execute("SELECT pg_backend_pid()").fetchone()
+        if pid == connection.info.backend_pid:
+            # Compiling one of our queries takes several times as long as running it.
+            connection.execute("SET jit = off")
+        else:
+            connection.prepare_threshold = None
+        connection.commit()
         return connection
 
     def chunked_cursor(self) -> Any:
