@@ -1,7 +1,9 @@
 """A finished run's weight study, tables and methods text. Callers have checked who asks."""
 
 import json
+from collections.abc import Callable
 from contextlib import suppress
+from typing import TypedDict, TypeVar
 
 from django.db import IntegrityError, transaction
 from django.http import Http404
@@ -19,35 +21,64 @@ from apps.worksheets.paper.paragraph import methods_text
 from apps.worksheets.paper.tables import run_tables
 from apps.worksheets.spreadsheets.export import FlatTable, write_csv, write_xlsx
 
-_STUDY = "weight-study"
+_T = TypeVar("_T")
 _LONGEST_SHEET_NAME = 31
 
 
+class Outline(TypedDict):
+    methods: str
+    # Each table's id and title.
+    tables: list[tuple[str, str]]
+    has_study: bool
+
+
 def study_of(run: Run) -> WeightStudy | None:
-    """Computed on first use, and stored. None if the run's weights cannot vary."""
+    """None if the run's weights cannot vary."""
     if not run.is_done or run.baseline_id:
         return None
-    if text := storage.documents_of(run).filter(name=_STUDY).values_list("text", flat=True).first():
-        stored: WeightStudy | None = json.loads(text)
-        return stored
-    try:
+
+    def study() -> WeightStudy | None:
         panel = storage.load_panel(run)
-        study = weight_study(panel, run.method, run.options, top=run.top, seed=run.seed)
+        return weight_study(panel, run.method, run.options, top=run.top, seed=run.seed)
+
+    try:
+        return _stored(run, "weight-study", study)
     except InputError:
         return None  # An imported run may name a method that this release does not have.
-    # Another request may have been quicker.
-    with suppress(IntegrityError), transaction.atomic():
-        storage.new_document(run, _STUDY, storage.to_text(study)).save()
-    return study
 
 
 def tables_of(run: Run) -> list[Table]:
     return run_tables(_result(run), storage.load_panel(run), study_of(run))
 
 
+def outline_of(run: Run) -> Outline:
+    """It names no expert, so it holds whether or not the project is anonymous."""
+
+    def outline() -> Outline:
+        result, panel, study = _result(run), storage.load_panel(run), study_of(run)
+        return {
+            "methods": methods_text(result, panel, presenting.command(run), run.fingerprint),
+            "tables": [(each["id"], each["title"]) for each in run_tables(result, panel, study)],
+            "has_study": study is not None,
+        }
+
+    return _stored(run, "paper-outline", outline)
+
+
 def methods_of(run: Run) -> str:
-    result, panel = _result(run, working=False), storage.load_panel(run)
-    return methods_text(result, panel, presenting.command(run), run.fingerprint)
+    return outline_of(run)["methods"]
+
+
+def _stored(run: Run, name: str, compute: Callable[[], _T]) -> _T:
+    """Computed on first use, and stored."""
+    if text := storage.documents_of(run).filter(name=name).values_list("text", flat=True).first():
+        stored: _T = json.loads(text)
+        return stored
+    found = compute()
+    # Another request may have been quicker.
+    with suppress(IntegrityError), transaction.atomic():
+        storage.new_document(run, name, storage.to_text(found)).save()
+    return found
 
 
 def working_file(run: Run) -> Download:
@@ -84,8 +115,8 @@ def methods_file(run: Run) -> Download:
     return _download(run, "methods", "txt", methods_of(run).encode())
 
 
-def _result(run: Run, *, working: bool = True) -> Result:
-    if (result := readable_result(run, working=working)) is None:
+def _result(run: Run) -> Result:
+    if (result := readable_result(run)) is None:
         raise Conflict("This run has no result.")
     return result
 

@@ -21,7 +21,7 @@ from apps.jobs import queue
 from apps.jobs.models import Job
 from apps.projects import audit
 from apps.projects.models import Project
-from apps.rankings import storage
+from apps.rankings import paper, storage
 from apps.rankings.charts.drawing import draw_all
 from apps.rankings.models import (
     PENDING,
@@ -83,8 +83,11 @@ def calculate(job: Job) -> None:
 
 
 def draw(job: Job) -> None:
+    """Prepare what the pages of a result would otherwise compute on their first visit."""
     if calculation := subject_of(job):
         draw_all(calculation)
+        if isinstance(calculation, Run):
+            paper.outline_of(calculation)
 
 
 def give_up(job: Job, reason: str) -> None:

@@ -34,6 +34,9 @@ def test_a_job_draws_each_chart_once_with_text_as_text(
     download = lead_client.get(address(run, "chart", "matrix"), {"download": ""})
     assert download["Content-Disposition"] == 'attachment; filename="run-1-matrix.svg"'
     assert "Severity" in texts(download.text)
+    monkeypatch.delattr(storage, "load_panel")
+    page = lead_client.get(address(run, "paper")).text
+    assert "Ranks by weighting" in page and "This command recomputes them" in page
 
 
 @pytest.mark.parametrize("name", ["one failure mode", "one expert", "all equal"])

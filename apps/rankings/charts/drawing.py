@@ -49,7 +49,7 @@ _CHARTS = {
     ),
     "comparison": (Chart("flow", "Rank flow", lambda r: r["rows"], flow.flow_chart),),
 }
-# It is drawn from the weight study, which is computed only when someone asks for it.
+# It is drawn from the weight study, and only when someone asks for it.
 SENSITIVITY = Chart("sensitivity", "Sensitivity to the weights", bool, sensitivity_chart)
 
 

@@ -61,11 +61,12 @@ def weights(request: HttpRequest, run: Run, result: Result) -> Context:
 
 @result_page("downloads", "paper")
 def for_the_paper(request: HttpRequest, run: Run, result: Result) -> Context:
+    outline = paper.outline_of(run)
     return {
-        "methods": paper.methods_of(run),
+        "methods": outline["methods"],
         # An imported result's ids are anyone's text, which an address cannot hold.
-        "tables": [each for each in paper.tables_of(run) if slug_re.match(each["id"])],
-        "charts": [*charts_of(run, result), *[SENSITIVITY] * bool(paper.study_of(run))],
+        "tables": [{"id": id_, "title": t} for id_, t in outline["tables"] if slug_re.match(id_)],
+        "charts": [*charts_of(run, result), *[SENSITIVITY] * outline["has_study"]],
     }
 
 
