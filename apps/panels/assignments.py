@@ -24,6 +24,14 @@ def raters(project: Project) -> QuerySet[Expert]:
     return experts.exclude(~Exists(Link.objects.filter(expert=OuterRef("pk"))), code=TEAM_CODE)
 
 
+def is_unused(round_: Round) -> bool:
+    """Whether it is a project's first round, still as it began, so that waves can take it over."""
+    if round_.number > 1 or not round_.is_open or round_.scoped or round_.in_waves:
+        return False
+    traces = round_.project.events.filter(kind__regex=r"^(rating|run|comparison|workshop)\.")
+    return not round_.ratings.exists() and not traces.exists()
+
+
 def asked_from(round_: Round, expert: Expert) -> dict[int, list[int]]:
     """`asked_ids` for one expert. A shared severity comes with their first row of its mode."""
     if not round_.in_waves:

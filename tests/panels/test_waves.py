@@ -122,6 +122,21 @@ def test_areas_come_first_and_top_severity_goes_to_everyone(actor, panel, api): 
     assert api.get(f"{base}1/waves/") == {"waves": None}
 
 
+def test_waves_take_over_a_first_round_in_which_nothing_was_done(actor, make_project, lead_client):
+    project, used = make_project(rated=False), make_project(rated=False)
+    address = reverse("panels:new_round", args=[project.pk])
+    form = {"scope": "waves", "title": "Ward", "version": 1}
+    assert lead_client.post(address, form).status_code == 302
+    assert "Round 1 was opened in the meantime" in lead_client.post(address, form).text
+    for each in (project, import_project(actor, parse(export_project(actor, project).to_json()))):
+        assert [(r.number, r.title, r.in_waves) for r in each.rounds.all()] == [(1, "Ward", True)]
+    form["version"] = lead_client.get(address).context["form"]["version"].value()
+    assert lead_client.post(address, form).status_code == 302
+    assert latest_round(project).number == 2
+    set_ratings(actor, used, [cell("5")])
+    assert open_round(actor, used, waves={}).number == 2
+
+
 def test_a_ranking_offers_the_top_that_the_waves_were_planned_for(actor, panel, lead_client):
     open_round(actor, panel, waves={"top": 4})
     open_round(actor, panel, cells=[("FM1", "S")])

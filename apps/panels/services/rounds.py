@@ -10,6 +10,7 @@ from django.utils import timezone
 from apps.accounts.actor import SYSTEM, Actor
 from apps.engine.errors import InputError
 from apps.engine.scales import Scale, convert_level
+from apps.panels.assignments import is_unused
 from apps.panels.models import Round
 from apps.panels.scope import (
     CellCodes,
@@ -48,6 +49,7 @@ def open_round(
     `cells` are pairs of failure mode code and factor code. Ratings carry forward, converted if the
     project's scale has changed. Without `carry` the cells to rate start empty. With `waves`, the
     settings of `start_waves`, every cell starts empty and rows are handed out in waves.
+    Waves take over round 1 if it is open and nothing has been done in it.
     """
     lock_project_as_lead(actor, project)
     values = _checked({"title": title, "deadline": deadline})
@@ -57,7 +59,10 @@ def open_round(
     if scope and waves is not None:
         raise InputError("cells", "a round in waves covers every cell")
     hold_ratings(project)
-    round_ = start_round(actor, project, scope, carry=carry and waves is None, **values)
+    if waves is not None and is_unused(first := latest_round(project)):
+        round_ = _reopen(actor, first, values)
+    else:
+        round_ = start_round(actor, project, scope, carry=carry and waves is None, **values)
     if waves is not None:
         start_waves(actor, round_, waves)
     return round_
@@ -174,6 +179,15 @@ def _reload_for_lead(actor: Actor, round_: Round) -> None:
     hold_ratings(project)
     round_.refresh_from_db()
     round_.project = project
+
+
+def _reopen(actor: Actor, round_: Round, values: Mapping[str, Any]) -> Round:
+    project = round_.project
+    changes = {**values, **newest_parts(project), "fresh": True, "opened_at": timezone.now()}
+    audit.save_changes(round_, changes, None)
+    after = {**_described(round_), "cells": "all", "carry": False}
+    audit.record(actor, project, "round.opened", subject=str(round_), after=after)
+    return latest_round(project)
 
 
 def _checked(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from apps.engine.errors import InputError
 from apps.jobs.mail import mail_enabled
 from apps.panels import selectors, wave_selectors
 from apps.panels.agreement import DISPUTED, agreement_in, unrated_left_out
+from apps.panels.assignments import is_unused
 from apps.panels.forms import NewRoundForm, RoundForm
 from apps.panels.language import language_of
 from apps.panels.models import Round
@@ -82,10 +83,15 @@ def progress(request: HttpRequest, actor: Actor, project: Project, number: int) 
     return response
 
 
+def _mark(last: Round) -> int:
+    """Differs once a round has been opened. Waves may take over round 1, and keep its number."""
+    return 0 if last.number == 1 and last.in_waves else last.number
+
+
 @project_page(lead=True)
 def new(request: HttpRequest, actor: Actor, project: Project) -> HttpResponse:
     last = selectors.get_round(actor, project)
-    initial = {"scope": request.GET.get("scope", "all"), "version": last.number}
+    initial = {"scope": request.GET.get("scope", "all"), "version": _mark(last)}
     experts, areas = selectors.raters_of(actor, project), wave_selectors.areas_of(actor, project)
     form = NewRoundForm(posted(request), experts, areas, initial=initial)
     if form.is_valid():
@@ -106,13 +112,14 @@ def new(request: HttpRequest, actor: Actor, project: Project) -> HttpResponse:
                 waves=form.waves(),
             )
             # A form that is sent twice must not close the round that it has just opened.
-            if values["version"] not in (None, round_.number - 1):
-                raise Conflict(f"Round {round_.number - 1} was opened in the meantime.")
+            before = selectors.round_before(actor, round_)
+            if values["version"] not in (None, _mark(before) if before else 1):
+                raise Conflict(f"{before or round_} was opened in the meantime.")
             if values["invite"]:
                 mail_experts(actor, project, "invitation", language=language_of(request))
             messages.success(request, f"{round_} is open. The experts’ links stay the same.")
             return redirect("panels:rounds", project.pk)
-    context = {"form": form, "can_mail": mail_enabled()}
+    context = {"form": form, "can_mail": mail_enabled(), "is_unused": is_unused(last)}
     return render_tab(request, project, "rounds", "new_round", **context, **_progress(actor, last))
 
 
