@@ -20,7 +20,7 @@ def test_an_expert_rates_a_wave_in_german_and_gets_more(page, new_page, make_pro
     page.get_by_role("link", name="Rate in waves").click()
     page.get_by_text("Give experts their own areas").click()
     check_page(page, "waves-new")
-    page.get_by_role("button", name="Open round 2").click()
+    page.get_by_role("button", name="Open round 1").click()
     expect(page.get_by_text("Wave 1 of at most 3")).to_be_visible()
 
     phone = new_page(phone=True)
@@ -32,7 +32,9 @@ def test_an_expert_rates_a_wave_in_german_and_gets_more(page, new_page, make_pro
     for choice in phone.get_by_role("region", name="Bedeutung").get_by_role("radio").all():
         expect(choice).to_be_in_viewport(ratio=0.99)
     save_screenshot(phone, "waves-german")
-    phone.get_by_role("button", name="Nicht mein Fachgebiet").tap()
+    pass_on = phone.locator("#mode-foot").get_by_role("button", name="Nicht mein Fachgebiet")
+    expect(pass_on).to_be_in_viewport(ratio=0.99)
+    pass_on.tap()
     press(phone, "555")
     expect(phone.get_by_text("Vorerst fertig")).to_be_in_viewport(ratio=0.99)
     expect(phone.locator("#save-status")).to_have_text("✓ Gespeichert")

@@ -90,6 +90,7 @@ def test_a_form_reads_back_the_same_in_any_language(make_project, actor, languag
             io.BytesIO(rating_form_file(actor, project, "E1", language).content)
         )
         form, scale = book.worksheets
+        assert [each.oddFooter.right.text for each in book] == ["&P / &N"] * 2
         for offset, factor in enumerate(project.factors.all()):
             count = len(project.rating_scale.of(factor.code).terms)
             for row, choice in zip((5, 6, 7), (3, count + 1, count + 2), strict=True):

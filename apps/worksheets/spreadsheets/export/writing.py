@@ -136,7 +136,7 @@ def add_table(workbook: Workbook, table: FlatTable, *, top: int = 0) -> Workshee
         sheet.set_paper(_A3 if sum(widths[: table.printed]) > _WIDTH_OF_A_PAGE else _A4)
         sheet.set_margins(0.4, 0.4, 0.4, 0.6)
         sheet.hide_gridlines(0)  # prints them
-    sheet.set_footer("&RPage &P of &N")
+    sheet.set_footer("&R&P / &N")  # Without words, since an expert's form may be in any language.
     sheet.repeat_columns(0)
     sheet.repeat_rows(top)
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
