@@ -40,8 +40,9 @@ class RoundAgreement:
         """(failure mode code, factor code) of the cells in these states, the widest first."""
         found = np.argwhere(np.isin(self.states, states))
         order = np.argsort(-self.figures.disagreement[tuple(found.T)], kind="stable")
-        modes, factors = self.panel.failure_modes, self.panel.factors
-        return [(modes[mode].code, factors[factor].code) for mode, factor in found[order]]
+        parts = self.panel.failure_modes, self.panel.factors
+        modes, factors = (np.array([part.code for part in each], dtype=object) for each in parts)
+        return list(zip(modes[found[order, 0]], factors[found[order, 1]], strict=True))
 
     @property
     def tally(self) -> dict[str, int]:

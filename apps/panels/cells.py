@@ -1,11 +1,13 @@
 """The latest round's ratings as the worksheet shows them. `project` comes from `get_project`."""
 
-from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from itertools import repeat
 from typing import Any, NamedTuple
 
-from django.db.models import Case, Count, F, FloatField, Max, Min, Sum, When
+import numpy as np
+from numpy.typing import NDArray
 
+from apps.panels.levels import levels_of
 from apps.panels.snapshots import latest_round
 from apps.panels.values import to_value
 from apps.projects.models import TEAM_CODE, FailureMode, Project
@@ -14,52 +16,45 @@ from apps.worksheets.project_file import Rating as Value
 
 
 class Merged(NamedTuple):
-    """The experts' ratings of one cell. Levels count from 1, and abstentions are left out."""
+    """The experts' ratings, without abstentions. Arrays are (rows, factors), with 0 for unrated."""
 
-    # The mean level, by the experts' weights.
-    level: float
-    lowest: int
-    highest: int
-    raters: int
-    # The code of the term nearest to `level`. Without a panel it is what was typed.
-    term: str
+    factors: list[str]
+    # The mean level, by the experts' weights. Levels count from 1.
+    level: NDArray[np.float64]
+    lowest: NDArray[np.int8]
+    highest: NDArray[np.int8]
+    raters: NDArray[np.intp]
+
+    def by_factor(self) -> list[dict[str, float]]:
+        """Each row's mean level of the factors that are rated."""
+        rows = list(map(dict, map(zip, repeat(self.factors), self.level.tolist())))
+        for row, factor in np.argwhere(self.raters == 0).tolist():
+            del rows[row][self.factors[factor]]
+        return rows
 
 
 def has_panel(project: Project) -> bool:
     return project.has_panel
 
 
-def merged_levels(
-    project: Project, rows: Collection[int] | None = None
-) -> dict[tuple[int, str], Merged]:
-    """Each rated cell by row id and factor code, for the rows with these ids or for all."""
+def merged_levels(project: Project, rows: Sequence[int], *, some: bool = True) -> Merged:
+    """For the rows with these ids. Without `some`, they are all the project's rows."""
     round_, experts = latest_round(project), list(project.experts.all())
     shares = zip(experts, expert_shares(project, experts), strict=True)
     weights = {expert.pk: share for expert, share in shares if share}
-    ratings = round_.ratings.filter(level__gt=0, expert__in=weights)
-    if rows is not None:
-        ratings = ratings.filter(failure_mode__in=rows)
-    weight = Case(*(When(expert=e, then=w) for e, w in weights.items()), output_field=FloatField())
-    cells = ratings.values_list("failure_mode", "factor__code").annotate(
-        total=Sum(F("level") * weight), share=Sum(weight), low=Min("level"), high=Max("level"),
-        raters=Count("id"),
-    )  # fmt: skip
-    scale = round_.rating_scale
+    factors = dict(project.factors.values_list("id", "code"))
+    codes = list(factors.values())
+    found = levels_of(round_, rows, list(factors), list(weights), some=some)
+    levels = found.array.clip(min=0)
+    rated, exact = levels > 0, levels.astype(float)
     # A number between two terms is stored with the nearest term's level.
-    offsets: defaultdict[tuple[int, str], float] = defaultdict(float)
-    own = ratings.filter(degrees__isnull=False)
-    for row, factor, expert, level, degrees in own.values_list(
-        "failure_mode", "factor__code", "expert", "level", "degrees"
-    ):
-        if level and degrees:
-            offsets[row, factor] += (scale.of(factor).position(degrees) - level) * weights[expert]
-    merged = {}
-    for row, factor, total, share, low, high, raters in cells:
-        mean = round((total + offsets.get((row, factor), 0)) / share, 13)
-        # Half a level rounds up, to the riskier term.
-        term = scale.of(factor).terms[int(mean - 0.499999)]
-        merged[row, factor] = Merged(mean, low, high, raters, term.code)
-    return merged
+    for cell, degrees in found.degrees.items():
+        exact[cell] = round_.rating_scale.of(codes[cell[1]]).position(degrees)
+    weight, raters = np.array(list(weights.values())), rated.sum(axis=2)
+    mean = (exact @ weight / np.where(raters, rated @ weight, 1)).round(13)
+    highest = levels.max(axis=2, initial=0)
+    lowest = np.where(rated, levels, highest[..., None]).min(axis=2, initial=127) * (raters > 0)
+    return Merged(codes, mean, lowest, highest, raters)
 
 
 def team_ratings(project: Project, rows: Collection[int]) -> dict[tuple[int, str], Value]:

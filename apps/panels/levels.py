@@ -18,7 +18,7 @@ _BASE = 32
 _PACKED = f"""
     SELECT expert_id, COUNT(degrees), {{join}}(
         ((failure_mode_id * {_BASE} + CASE factor_id {{cases}} END) * {_BASE} + level){{cast}}, ' ')
-    FROM panels_rating WHERE round_id = %s AND level IS NOT NULL GROUP BY expert_id
+    FROM panels_rating WHERE round_id = %s AND level IS NOT NULL {{only}} GROUP BY expert_id
 """
 
 
@@ -37,10 +37,12 @@ def levels_of(
     experts: Sequence[int],
     *,
     past: bool = False,
+    some: bool = False,
 ) -> Levels:
     """In the order of these ids. Ratings of other parts, such as newer ones, are left out.
 
     `past` says that a later round exists, so that this one can only lose ratings with their parts.
+    `some` says that the modes are only a part of the project's, so that the rest need not be read.
     """
     array = np.full((len(modes), len(factors), len(experts)), UNRATED, dtype=np.int8)
     if not array.size:
@@ -51,7 +53,8 @@ def levels_of(
         created_at = round_.project.created_at
         found = _remembered_rows(round_.pk, tuple(factors), created_at, hash(frozenset(modes)))
     else:
-        found = _packed_rows(round_.pk, factors)
+        only = f"AND expert_id IN ({_listed(experts)}) AND failure_mode_id IN ({_listed(modes)})"
+        found = _packed_rows(round_.pk, factors, only if some else "")
     rows = [row for row in found if row[0] in column_of and row[2]]
     mode_ids = np.array(modes)
     for expert, _, packed in rows:
@@ -64,18 +67,25 @@ def levels_of(
     if any(row[1] for row in rows):
         row_of, factor_of = ({id_: n for n, id_ in enumerate(ids)} for ids in (modes, factors))
         own = round_.ratings.filter(degrees__isnull=False, level__gt=0)
+        own = own.filter(failure_mode__in=modes) if some else own
         for m, f, e, values in own.values_list("failure_mode", "factor", "expert", "degrees"):
             if values and m in row_of and f in factor_of and e in column_of:
                 degrees[row_of[m], factor_of[f], column_of[e]] = values
     return Levels(array, degrees)
 
 
-def _packed_rows(round_id: int, factors: Sequence[int]) -> list[tuple[int, int, str]]:
+def _listed(ids: Sequence[int]) -> str:
+    return ", ".join(f"{id_:d}" for id_ in ids)
+
+
+def _packed_rows(
+    round_id: int, factors: Sequence[int], only: str = ""
+) -> list[tuple[int, int, str]]:
     cases = " ".join(f"WHEN {factor:d} THEN {index}" for index, factor in enumerate(factors))
     postgres = connection.vendor == "postgresql"
     join, cast = ("STRING_AGG", "::text") if postgres else ("GROUP_CONCAT", "")
     with connection.cursor() as cursor:
-        cursor.execute(_PACKED.format(join=join, cases=cases, cast=cast), [round_id])
+        cursor.execute(_PACKED.format(join=join, cases=cases, cast=cast, only=only), [round_id])
         return list(cursor.fetchall())
 
 

@@ -75,18 +75,20 @@ def _scope(
     if not round_.closed_at and severity.factor:
         newer = (mode for mode in severity.groups if mode > round_.newest_failure_mode)
         chosen.update((mode, severity.factor) for mode in newer)
-    chosen = set(_with_groups(severity, chosen))
-    scope = {
-        mode: [
-            factor
-            for factor in factors
-            if (mode, factor) in chosen
-            or mode > round_.newest_failure_mode
-            or factor > round_.newest_factor
-        ]
+    if severity.groups:
+        chosen = set(_with_groups(severity, chosen))
+    touched, every = {mode for mode, _ in chosen}, list(factors)
+    has_newer = any(factor > round_.newest_factor for factor in every)
+    return {
+        mode: wanted
         for mode in modes
+        if has_newer or mode in touched or mode > round_.newest_failure_mode
+        if (
+            wanted := every.copy()
+            if mode > round_.newest_failure_mode
+            else [f for f in every if (mode, f) in chosen or f > round_.newest_factor]
+        )
     }
-    return {mode: wanted for mode, wanted in scope.items() if wanted}
 
 
 def whole_severity(project: Project, cells: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:

@@ -135,10 +135,13 @@ def ratings_in(
 
     `expert` is the shown code: in an anonymous project, the alias.
     """
-    shown = "expert__alias" if get_project(actor, round_.project_id).anonymous else "expert__code"
+    project = get_project(actor, round_.project_id)
+    shown = "expert__alias" if project.anonymous else "expert__code"
     wanted = {"failure_mode__code": failure_mode, shown: expert, "factor__code": factor}
     return (
         round_.ratings.exclude(level=None, reason="")
+        # With the experts named, the index also finds the ratings of a few failure modes.
+        .filter(expert__in=list(project.experts.values_list("id", flat=True)))
         .filter(**{field: code for field, code in wanted.items() if code})
         .order_by("failure_mode__position", "factor__position", shown)
         .values(

@@ -1,12 +1,14 @@
 """A project's rows as the records of a project file, without ratings."""
 
 import json
+from collections import namedtuple
 from collections.abc import Iterable, Mapping
+from functools import cache
 from itertools import compress
 from operator import attrgetter
 from typing import Any, cast
 
-from django.db.models import TextField
+from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast
 
 from apps.projects.models import Expert, Factor, FailureMode, Logo, Part, Project, SourceLook
@@ -142,30 +144,36 @@ def stored_look(project: Project) -> Look | None:
     return Look.read(content) if content else None
 
 
+def light_rows(rows: QuerySet[FailureMode], fields: tuple[str, ...]) -> list[Any]:
+    """Named tuples of these fields. They cost a fraction of what model instances or records do."""
+    # Most of the JSON fields are empty, and decoding them would be half of a row's cost.
+    selected = (Cast(field, TextField()) if field in _JSON_FIELDS else field for field in fields)
+    found = list(rows.values_list(*selected))
+    by_field = [
+        [{} if text == "{}" else [] if text == "[]" else json.loads(text) for text in values]
+        if field in _JSON_FIELDS
+        else values
+        for field, values in zip(fields, zip(*found, strict=True), strict=False)
+    ]
+    return list(map(_row_type(fields)._make, zip(*by_field, strict=True)))
+
+
+@cache
+def _row_type(fields: tuple[str, ...]) -> Any:
+    return namedtuple("Row", fields)
+
+
 def failure_mode_records(
     project: Project, reusable: Mapping[str, FailureModeRecord] | None = None
 ) -> list[FailureModeRecord]:
     """The rows without ratings. An unchanged row is given as its `reusable` record, by code."""
-    texts = [field for field in FIELDS[FailureMode] if field not in _JSON_FIELDS]
-    # Most of the JSON fields are empty, and decoding them would be half of a row's cost.
-    as_text = [Cast(field, TextField()) for field in _JSON_FIELDS]
-    of_record = attrgetter(*texts, *_JSON_FIELDS)
-    records = []
-    for *values, effects, agreed, notes, revised, predicted in project.failure_modes.values_list(
-        *texts, *as_text
-    ):
-        decoded = {
-            "effects": [] if effects == "[]" else json.loads(effects),
-            "agreed": {} if agreed == "{}" else json.loads(agreed),
-            "notes": {} if notes == "{}" else json.loads(notes),
-            "revised": {} if revised == "{}" else json.loads(revised),
-            "predicted": {} if predicted == "{}" else json.loads(predicted),
-        }
-        record = reusable.get(values[0]) if reusable else None
-        if record is None or of_record(record) != (*values, *decoded.values()):
-            filled = compress(zip(texts, values, strict=True), values)
-            record = FailureModeRecord.of_row(
-                {"name": "", "ratings": {}, "actions": [], **decoded, **dict(filled)}
-            )
+    fields = FIELDS[FailureMode]
+    of_record, records = attrgetter(*fields), []
+    for row in light_rows(project.failure_modes.all(), fields):
+        record = reusable.get(row.code) if reusable else None
+        if record is None or of_record(record) != row:
+            own = {field: getattr(row, field) for field in ("name", *_JSON_FIELDS)}
+            own.update(compress(zip(fields, row, strict=True), row), ratings={}, actions=[])
+            record = FailureModeRecord.of_row(own)
         records.append(record)
     return records

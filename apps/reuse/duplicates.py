@@ -12,6 +12,7 @@ from apps.projects.models import Project
 from apps.reuse.similarity import is_near_duplicate, normal
 
 MAX_PAIRS = 200
+_NUMBER = re.compile(r"\d+")
 
 
 class Row(NamedTuple):
@@ -22,17 +23,19 @@ class Row(NamedTuple):
 
 def near_duplicates(project: Project) -> list[tuple[Row, Row]]:
     """Each row with an earlier one that has nearly its failure mode and cause, in the same step."""
-    buckets: defaultdict[object, list[tuple[Row, list[str], list[str]]]] = defaultdict(list)
+    buckets: defaultdict[object, list[Row]] = defaultdict(list)
     fields = ("area", "item", "step_number", "step", "code", "name", "cause")
-    for *place, code, name, cause in project.failure_modes.exclude(name="").values_list(*fields):
-        words = normal(name).split(), normal(cause).split()
+    places: dict[tuple[str, ...], tuple[str, ...]] = {}
+    for row in project.failure_modes.exclude(name="").values_list(*fields):
+        place = places.get(row[:4]) or places.setdefault(row[:4], tuple(map(normal, row[:4])))
         # Texts with different numbers are never duplicates.
-        numbers = frozenset(re.findall(r"\d+", f"{name} {cause}"))
-        buckets[*map(normal, place), numbers].append((Row(code, name, cause), *words))
-    return list(islice((pair for rows in buckets.values() for pair in _pairs(rows)), MAX_PAIRS))
+        buckets[place, frozenset(_NUMBER.findall(f"{row[5]} {row[6]}"))].append(Row(*row[4:]))
+    pairs = (pair for rows in buckets.values() if len(rows) > 1 for pair in _pairs(rows))
+    return list(islice(pairs, MAX_PAIRS))
 
 
-def _pairs(rows: list[tuple[Row, list[str], list[str]]]) -> Iterator[tuple[Row, Row]]:
+def _pairs(found: list[Row]) -> Iterator[tuple[Row, Row]]:
+    rows = [(row, normal(row.name).split(), normal(row.cause).split()) for row in found]
     # A text's sorted letters are a quick first test that minds neither typos nor word order.
     letters = ["".join(sorted("".join(name)) + sorted("".join(cause))) for _, name, cause in rows]
     for index, (row, name, cause) in enumerate(rows):

@@ -31,7 +31,7 @@ def test_without_a_panel_it_is_the_rating_of_team(solo, actor):
     assert not has_panel(solo)
     row = solo.failure_modes.first().pk
     assert team_ratings(solo, [row]) == {(row, "S"): "7", (row, "D"): [2.5]}
-    assert merged_levels(solo)[row, "S"] == (7, 7, 7, 1, "7")
+    assert merged_levels(solo, [row]).by_factor() == [{"S": 7, "D": 2.5}]
     last = solo.events.latest("id")
     assert (last.kind, last.who, last.before) == ("rating.cleared", actor.who, {"O": "2"})
 
@@ -105,7 +105,9 @@ def test_a_cell_shows_the_weighted_level_and_aliases(make_project, actor):
     given = [cell("2", reason="Rare"), cell("8", expert="E2"), cell(None, expert="E3")]
     set_ratings(actor, project, given)
     row = project.failure_modes.first()
-    assert merged_levels(project, [row.pk]) == {(row.pk, "S"): (3.5, 2, 8, 2, "4")}
+    factors, *arrays = merged_levels(project, [row.pk])
+    assert factors == ["S", "O", "D"]
+    assert [each.tolist() for each in arrays] == [[[n, 0, 0]] for n in (3.5, 2, 8, 2)]
     answers = cell_ratings(project, row, "S")
     assert [each["name"] for each in answers] == sorted(e.alias for e in project.experts.all())
     assert {(each["rating"], each["reason"]) for each in answers} == {

@@ -89,6 +89,13 @@ def test_latex_keeps_text_as_text():
     assert r"Name & d\ensuremath{^{+}} \\" in lines
 
 
+def test_latex_writes_columns_of_numbers():
+    rows = [[-3, -0.00001, float("nan")], [120, -12.5, 0.25]]
+    lines = write_latex("Numbers", ["A", "B", "C"], rows).decode().splitlines()
+    assert lines[1] == r"\begin{longtable}{rrr}"
+    assert lines[-4:-2] == [r"-3 & 0.0000 & nan \\", r"120 & $-$12.5000 & 0.2500 \\"]
+
+
 def test_a_wide_latex_table_comes_in_parts_that_lose_no_cell():
     headings = ["Mode", *(f"Direct with {share}% Entropy" for share in range(30))]
     text = write_latex("Ranks", headings, [["FM1", *range(30)]]).decode()

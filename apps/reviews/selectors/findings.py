@@ -55,13 +55,9 @@ def design_findings(process: RatedRows, links: Iterable[DesignLink]) -> list[Fin
 
 def _rated_rows(project: Project) -> RatedRows:
     rows, scale = failure_mode_records(project), project.rating_scale
-    levels: dict[str, dict[str, float]] = {row.code: {} for row in rows}
-    codes = dict(project.failure_modes.values_list("id", "code"))
-    for (row_id, factor), merged in merged_levels(project).items():
-        # A row may have come or gone between the queries.
-        if codes.get(row_id) in levels:
-            levels[codes[row_id]][factor] = merged.level
-    rated = list(levels.values())
+    ids = dict(project.failure_modes.values_list("code", "id"))
+    # A row may have gone between the queries.
+    rated = merged_levels(project, [ids.get(row.code, 0) for row in rows], some=False).by_factor()
     settled = settled_cells(rows, scale, lambda index: rated[index].get(SEVERITY))
     for (index, factor), cell in settled.items():
         rated[index][factor] = scale.of(factor).position(cell.rating)

@@ -3,6 +3,9 @@
 import re
 import textwrap
 from collections.abc import Iterator, Sequence
+from itertools import repeat
+from math import isfinite
+from typing import Any, NamedTuple
 
 _MATH = {
     "μ": r"\mu", "ν": r"\nu", "π": r"\pi", "ξ": r"\xi", "ζ": r"\zeta", "α": r"\alpha",
@@ -36,29 +39,46 @@ def write_latex(
     title: str, headings: Sequence[str], rows: Sequence[Sequence[object]], note: str = ""
 ) -> bytes:
     """A table that is wider than the page comes in parts, each with the first column."""
-    columns = [[row[index] for row in rows] for index in range(len(headings))]
-    wrapped = [textwrap.wrap(each, _HEADING, break_long_words=False) for each in headings]
+    columns = list(map(_column, headings, zip(*rows, strict=True) if rows else repeat(())))
     lines = [r"% Needs \usepackage{booktabs,longtable}"]
-    for number, part in enumerate(_parts(list(map(_width, wrapped, columns)))):
+    for number, part in enumerate(_parts([column.width for column in columns])):
         caption = f"{title}, continued" if number else f"{title}. {note}"
-        heading = " & ".join(_heading(wrapped[at], columns[at]) for at in part)
+        heading = " & ".join(columns[at].heading for at in part)
         header = [r"\toprule", heading + r" \\", r"\midrule"]
+        body = map(" & ".join, zip(*(columns[at].cells for at in part), strict=True))
         lines += [
             *[r"\addtocounter{table}{-1}"] * bool(number),
-            f"\\begin{{longtable}}{{{''.join(_alignment(columns[at]) for at in part)}}}",
+            f"\\begin{{longtable}}{{{''.join(columns[at].alignment for at in part)}}}",
             f"\\caption{{{escape(caption)}}} \\\\",
             *(*header, r"\endfirsthead", *header, r"\endhead"),
-            *(_line([row[at] for at in part]) for row in rows),
+            *(line + r" \\" for line in body),
             r"\bottomrule",
             r"\end{longtable}",
         ]
     return "\n".join([*lines, ""]).encode(errors="replace")
 
 
-def _width(heading: Sequence[str], column: Sequence[object]) -> int:
-    texts = (f"{value:.4f}" if isinstance(value, float) else str(value or "") for value in column)
-    longest = max(map(len, [*heading, *texts]), default=0)
-    return _GAP + (_WRAPPED if longest > _LONG else longest)
+class _Column(NamedTuple):
+    heading: str
+    cells: list[str]
+    width: int
+    alignment: str
+
+
+def _column(heading: str, values: Sequence[Any]) -> _Column:
+    kinds, lines = set(map(type, values)), textwrap.wrap(heading, _HEADING, break_long_words=False)
+    # Most columns hold one kind of number, which needs no escaping. Its extremes are the widest.
+    if kinds == {int}:
+        cells, measured = list(map(str, values)), [min(values), max(values)]
+    elif kinds == {float} and isfinite(sum(values)):
+        numbers = " ".join(map("{:z.4f}".format, values))
+        cells, measured = numbers.replace("-", "$-$").split(), [min(values), max(values)]
+    else:
+        cells, measured = list(map(_cell, values)), list(values)
+    texts = (f"{value:.4f}" if isinstance(value, float) else str(value or "") for value in measured)
+    longest, alignment = max(map(len, [*lines, *texts]), default=0), _alignment(measured)
+    width = _GAP + (_WRAPPED if longest > _LONG else longest)
+    return _Column(_heading(lines, alignment), cells, width, alignment)
 
 
 def _parts(widths: Sequence[int]) -> Iterator[list[int]]:
@@ -71,9 +91,9 @@ def _parts(widths: Sequence[int]) -> Iterator[list[int]]:
     yield part
 
 
-def _heading(lines: Sequence[str], column: Sequence[object]) -> str:
+def _heading(lines: Sequence[str], alignment: str) -> str:
     text = r"\\".join(map(escape, lines))
-    side = "r" if _alignment(column) == "r" else "l"
+    side = "r" if alignment == "r" else "l"
     return f"\\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{text}\\end{{tabular}}" if lines[1:] else text
 
 
@@ -82,10 +102,6 @@ def _alignment(column: Sequence[object]) -> str:
     if not lengths:
         return "r"
     return r"p{0.35\linewidth}" if max(lengths) > _LONG else "l"
-
-
-def _line(values: Sequence[object]) -> str:
-    return " & ".join(map(_cell, values)) + r" \\"
 
 
 def _cell(value: object) -> str:

@@ -72,17 +72,21 @@ def to_panel(project: ProjectFile) -> Panel:
     criteria = criteria_in(project)
     factor_at = {factor.code: index for index, factor in enumerate(project.factors)}
     expert_at = {expert.code: index for index, expert in enumerate(project.experts)}
-    levels = np.zeros((len(project.failure_modes), len(factor_at), len(expert_at)), dtype=np.int8)
-    degrees = {}
+    width = len(expert_at)
+    # Setting a byte is several times faster than setting an element of an array.
+    flat, degrees = bytearray(len(project.failure_modes) * len(factor_at) * width), {}
+    places = {code: (index * width, level_of[code]) for code, index in factor_at.items()}
     for row, mode in enumerate(project.failure_modes):
         for expert, by_factor in mode.ratings.items():
+            start = row * len(factor_at) * width + expert_at[expert]
             for factor, rating in by_factor.items():
-                cell = (row, factor_at[factor], expert_at[expert])
+                offset, known = places[factor]
                 if isinstance(rating, str):
-                    levels[cell] = level_of[factor][rating]
+                    flat[start + offset] = known[rating]
                 elif rating is not None:
-                    degrees[cell] = tuple(rating)
-                    levels[cell] = scale.of(factor).nearest_level(rating)
+                    degrees[row, factor_at[factor], expert_at[expert]] = tuple(rating)
+                    flat[start + offset] = scale.of(factor).nearest_level(rating)
+    levels = np.array(flat, np.int8).reshape(len(project.failure_modes), len(factor_at), width)
     panel = Panel(
         scale=scale,
         failure_modes=tuple(

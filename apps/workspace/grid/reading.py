@@ -1,17 +1,17 @@
 """The worksheet as the grid shows it. `project` comes from `get_project`."""
 
-import json
 from collections.abc import Sequence
-from types import SimpleNamespace
+from itertools import compress
 from typing import Any
 
-from django.db.models import Count, Max, QuerySet, TextField
-from django.db.models.functions import Cast, Length
+from django.db.models import Count, Max, QuerySet
+from django.db.models.functions import Length
 from django.urls import reverse
 
 from apps.engine.scales import Scale
 from apps.panels.cells import has_panel, merged_levels, team_ratings
 from apps.projects.models import FailureMode, Project
+from apps.projects.records import light_rows
 from apps.reviews.access import members_by_email
 from apps.reviews.models import Action, Comment
 from apps.worksheets.columns import HEADER_FIELDS, HEADER_LABELS, KEYS, PLAN_HEADER_FIELDS, SEVERITY
@@ -29,11 +29,12 @@ from apps.workspace.grid.outline import KEY_FIELDS
 from apps.workspace.grid.results import add_results, codes_adding_up, latest_run, priority_table
 
 _TEXTS = (*KEYS, "lower_mode")
-_PLAIN = ("id", "code", *KEY_FIELDS, *_TEXTS)
-_JSON = ("effects", "agreed", "notes", "revised", "predicted")
+_FIELDS = (*_TEXTS, "id", "code", *KEY_FIELDS, "effects", "agreed", "notes", "revised", "predicted")
 _SOURCES = {"effects": "effects", "agreed": "agreed", "net": "above"}
 # Which columns are in use is judged from this many rows, so that a long sheet opens as fast.
 _SAMPLE = 500
+# A row's `StandingRating` by factor code.
+_Ratings = dict[str, dict[str, Any]]
 
 
 def read_sheet(project: Project, total: int) -> dict[str, Any]:
@@ -102,63 +103,50 @@ def read_rows(project: Project, rows: QuerySet[FailureMode]) -> list[dict[str, A
     known = {row.id for row in stored}
     # Severity can come from above in the net, so the linked rows count even if they are not shown.
     stored += [row for row in _net(project) if row.id not in known]
-    ratings = _given_ratings(project, [row.id for row in stored], panel)
+    ratings = (_panel_ratings if panel else _typed_ratings)(project, [row.id for row in stored])
 
     def rated_severity(index: int) -> float | None:
-        return ratings.get((stored[index].id, SEVERITY), {}).get("level")
+        return ratings[index].get(SEVERITY, {}).get("level")
 
     for (index, factor), settled in settled_cells(stored, scale, rated_severity).items():
-        cell = ratings.setdefault((stored[index].id, factor), {})
-        cell.update(
-            level=scale.of(factor).position(settled.rating), source=_SOURCES[settled.source]
-        )
-    levels: dict[int, dict[str, float]] = {row.id: {} for row in stored}
-    for (row_id, factor), cell in ratings.items():
-        own, levels[row_id][factor] = scale.of(factor), cell["level"]
-        if row := shown.get(row_id):
+        cell = _cell(scale.of(factor).position(settled.rating), scale.of(factor))
+        ratings[index].setdefault(factor, {}).update(cell, source=_SOURCES[settled.source])
+    for row, cells in zip(shown.values(), ratings, strict=False):
+        if cells:
+            row["ratings"] = cells
+        for factor, cell in () if panel else cells.items():
             if typed := cell.pop("typed", None):
                 row["cells"].setdefault(rating_key(factor), typed)
-            cell["points"] = round(own.points(cell["level"]), 6)
-            if own.numbers:
-                cell["number"] = figure_text(float(own.number_at(cell["level"])))
-            row.setdefault("ratings", {})[factor] = cell
-    _add_actions_and_comments(shown)
-    add_results(project, stored, list(levels.values()), shown)
+    _add_actions_and_comments(rows, shown)
+    levels = [{factor: cell["level"] for factor, cell in cells.items()} for cells in ratings]
+    add_results(project, stored, levels, shown)
     return list(shown.values())
 
 
-def _records(rows: QuerySet[FailureMode]) -> list[SimpleNamespace]:
-    """The JSON fields come as text, since most are empty and decoding them is slow."""
-    as_text = [Cast(field, TextField()) for field in _JSON]
-    records = []
-    for values in rows.values_list(*_PLAIN, *as_text):
-        row = dict(zip(_PLAIN, values, strict=False))
-        for field, text in zip(_JSON, values[len(_PLAIN) :], strict=True):
-            row[field] = {} if text == "{}" else [] if text == "[]" else json.loads(text)
-        records.append(SimpleNamespace(**row))
-    return records
+def _records(rows: QuerySet[FailureMode]) -> list[Any]:
+    return light_rows(rows, _FIELDS)
 
 
-def _net(project: Project) -> list[SimpleNamespace]:
+def _net(project: Project) -> list[Any]:
     linked = _records(project.failure_modes.exclude(lower_mode="").order_by())
     lower = {row.lower_mode for row in linked} - {row.code for row in linked}
     return linked + (_records(project.failure_modes.filter(code__in=lower)) if lower else [])
 
 
-def _shown(row: SimpleNamespace, scale: Scale) -> dict[str, Any]:
-    values = vars(row)
-    cells = {key: values[key] for key in _TEXTS if values[key]}
+def _shown(row: Any, scale: Scale) -> dict[str, Any]:
+    cells = dict(compress(zip(_TEXTS, row, strict=False), row))
     shown: dict[str, Any] = {"code": row.code, "cells": cells}
     key = ""
     for field in reversed(KEY_FIELDS):
         # Rows that share a level share those above it too, even without a key for them.
-        if key := values[field] or (key and f"{field[0]}:{key}"):
+        if key := getattr(row, field) or (key and f"{field[0]}:{key}"):
             shown[field] = key
     for heading, text in row.notes.items():
         if text:
             cells[NOTE + heading] = text
     for prefix, ratings in ((REVISED, row.revised), (PREDICTED, row.predicted)):
-        cells |= {prefix + f: rating_text(r, scale.of(f)) for f, r in ratings.items() if r}
+        if ratings:
+            cells |= {prefix + f: rating_text(r, scale.of(f)) for f, r in ratings.items() if r}
     for factor, rating in row.agreed.items():
         cells[rating_key(factor)] = rating_text(rating, scale.of(factor))
     if row.effects:
@@ -169,32 +157,47 @@ def _shown(row: SimpleNamespace, scale: Scale) -> dict[str, Any]:
     return shown
 
 
-def _given_ratings(
-    project: Project, ids: Sequence[int], panel: bool
-) -> dict[tuple[int, str], dict[str, Any]]:
-    if panel:
-        return {
-            cell: {"level": level, "source": "panel", "low": low, "high": high, "count": count}
-            for cell, (level, low, high, count, _) in merged_levels(project, ids).items()
-        }
-    scale = project.rating_scale
-    return {
-        cell: {
-            "level": scale.of(cell[1]).position(rating),
-            "source": "team",
-            "typed": rating_text(rating, scale.of(cell[1])),
-        }
-        for cell, rating in team_ratings(project, ids).items()
-        if rating
-    }
+def _cell(level: float, scale: Scale) -> dict[str, Any]:
+    cell = {"level": level, "points": round(scale.points(level), 6)}
+    return cell | {"number": figure_text(float(scale.number_at(level)))} if scale.numbers else cell
 
 
-def _add_actions_and_comments(rows: dict[int, dict[str, Any]]) -> None:
-    fields = ("failure_mode", "number", "what", "kind", "owner", "due", "status")
-    for action in Action.objects.filter(failure_mode__in=rows).values(*fields):
+def _panel_ratings(project: Project, ids: Sequence[int]) -> list[_Ratings]:
+    factors, *arrays = merged_levels(project, ids)
+    rows: list[_Ratings] = [{} for _ in ids]
+    for index, factor in enumerate(factors):
+        scale = project.rating_scale.of(factor)
+        levels, *rest = (array[:, index].tolist() for array in arrays)
+        # A panel's means take few different values.
+        cells = {level: _cell(level, scale) for level in set(levels) if level}
+        for row, level, low, high, count in zip(rows, levels, *rest, strict=True):
+            if count:
+                row[factor] = dict(cells[level], source="panel", low=low, high=high, count=count)
+    return rows
+
+
+def _typed_ratings(project: Project, ids: Sequence[int]) -> list[_Ratings]:
+    rows: dict[int, _Ratings] = {row: {} for row in ids}
+    for (row, factor), rating in team_ratings(project, ids).items():
+        if rating:
+            scale = project.rating_scale.of(factor)
+            typed = {"source": "team", "typed": rating_text(rating, scale)}
+            rows[row][factor] = _cell(scale.position(rating), scale) | typed
+    return list(rows.values())
+
+
+def _add_actions_and_comments(
+    rows: QuerySet[FailureMode], shown: dict[int, dict[str, Any]]
+) -> None:
+    # A subquery is quicker to build than a long list of ids. It may find a newer row.
+    fields, ids = (
+        ("failure_mode", "number", "what", "kind", "owner", "due", "status"),
+        rows.values("id"),
+    )
+    for action in Action.objects.filter(failure_mode__in=ids).values(*fields):
         action["due"] = action["due"] and action["due"].isoformat()
-        rows[action.pop("failure_mode")].setdefault("actions", []).append(action)
-    unresolved = Comment.objects.filter(failure_mode__in=rows, resolved=False).order_by()
+        shown.get(action.pop("failure_mode"), {}).setdefault("actions", []).append(action)
+    unresolved = Comment.objects.filter(failure_mode__in=ids, resolved=False).order_by()
     counted = unresolved.values_list("failure_mode", "column").annotate(count=Count("id"))
     for row_id, column, count in counted:
-        rows[row_id].setdefault("comments", {})[column] = count
+        shown.get(row_id, {}).setdefault("comments", {})[column] = count

@@ -32,8 +32,9 @@ def keeping_severity(draft: Draft, code: str, effects: list[Any]) -> list[Any]:
         return effects
     kept = draft.get(code, RATING + SEVERITY)
     if not kept and draft.has_panel and (row_id := draft.ids.get(code)):
-        merged = merged_levels(draft.project, [row_id]).get((row_id, SEVERITY))
-        kept = merged and merged.term
+        level = merged_levels(draft.project, [row_id]).by_factor()[0].get(SEVERITY)
+        # Half a level rounds up, to the riskier term.
+        kept = level and draft.project.rating_scale.of(SEVERITY).terms[int(level - 0.499999)].code
     if not kept or draft.level_of(kept) <= max(given):
         return effects
     earlier = {line.strip() for line in effect_text(current).splitlines()}
