@@ -14,7 +14,7 @@ from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
 
-_USUAL_SECONDS, _SHORT_SECONDS = sys.getswitchinterval(), 0.0001
+_USUAL_SECONDS, _SHORT_SECONDS = sys.getswitchinterval(), 0.00001
 _USUAL_FULL_COLLECTION, _RARE_FULL_COLLECTION = gc.get_threshold()[2], 200
 
 
