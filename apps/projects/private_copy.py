@@ -38,7 +38,7 @@ class PrivateCopy:
     def changing(self) -> Iterator[None]:
         """Queries in this block see the project as it was at the start, and change only the copy.
 
-        `on_commit` callbacks run when the block ends, which is before the change is stored.
+        They see no other project. `on_commit` callbacks run before the change is stored.
         """
         # The copies lack the tables of other things, such as users. `storing` checks the keys.
         _run("PRAGMA foreign_keys = OFF")
@@ -107,8 +107,9 @@ def _tables_of(project: Project) -> list["_Table"]:
             if isinstance(relation, models.ManyToOneRel) and not relation.field.null:
                 child: Any = relation.related_model
                 if child._meta.label not in _NOT_COPIED and all(t.model != child for t in tables):
-                    owned = f'"{relation.field.column}" IN (SELECT id FROM "ids {parent.name}")'
-                    tables.append(_Table(child, owned))
+                    keys = (f.column for f in child._meta.fields if f.related_model == parent.model)
+                    owned = (f'"{key}" IN (SELECT id FROM "ids {parent.name}")' for key in keys)
+                    tables.append(_Table(child, " OR ".join(owned)))
     return [*tables, _Table(Job, "FALSE")]
 
 

@@ -23,7 +23,7 @@ _log = logging.getLogger(__name__)
 
 
 def run_update(project: Project, update: Callable[[], T], *, rows: int) -> T:
-    """Call `update`, which locks and changes the project, as one transaction.
+    """Call `update`, which locks and changes the project and reads no other, as one transaction.
 
     `rows` is how many come in. A large update on SQLite is made in a private copy. If somebody
     changes the project meanwhile, it is called again, and the last time under the write lock.

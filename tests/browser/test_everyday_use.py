@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from apps.projects.models import Project
 from apps.transfer import export_views
+from apps.worksheets import progress
 from tests.browser.checks import save_screenshot
 
 HEBREW = "משאבה P-101 ראשית"
@@ -48,12 +49,19 @@ def test_names_numbers_unsaved_edits_and_slow_documents(page, project, monkeypat
 
     # While a navigation is under way Playwright cannot look at the page, so the page reports.
     shown, to_bytes = threading.Event(), export_views.to_bytes
-    page.on("console", lambda message: "Preparing the document" in message.text and shown.set())
-    monkeypatch.setattr(export_views, "to_bytes", lambda file: shown.wait(20) and to_bytes(file))
+
+    def stop_at_a_third(file):
+        progress.begin("Writing the rows", 3000).done = 1000
+        return shown.wait(20) and to_bytes(file)
+
+    expected = "Writing the rows… 1,000 of 3,000 0.33"
+    page.on("console", lambda message: message.text == expected and shown.set())
+    monkeypatch.setattr(export_views, "to_bytes", stop_at_a_third)
     page.goto(f"{root}/downloads/")
-    page.evaluate(
-        "setInterval(() => console.log(document.querySelector('.waiting')?.innerText), 99)"
-    )
+    page.evaluate("""() => { setInterval(() => {
+        const bar = document.querySelector(".waiting progress");
+        if (bar) console.log(bar.ariaLabel, bar.ariaValueText, bar.position.toFixed(2));
+    }, 99) }""")
     with page.expect_download():
         page.locator('a[href$="project.json"]').first.click(no_wait_after=True)
     assert shown.is_set()
