@@ -166,7 +166,9 @@ def is_spare(title: str) -> bool:
     """Whether it heads a template or an example, as "Sample preparation" does not."""
     key = _heading_key(title)
     rest = _without(key, ("sheets", "spare"), ("headings", "title"), ("sheets", "form"))
-    is_labelled = re.match(r"(?i)[\W\d]*(worked )?(example|template)s?\b", title)
+    is_labelled = re.match(
+        r"(?i)[\W\d]*(worked )?(example|template)s?( ?\d* ?[:(–—-]| \w?fmea)", title
+    )
     return bool(is_labelled) or (mentions(title, "sheets", "spare") and len(rest) < 3)
 
 

@@ -149,14 +149,53 @@ def test_tables_side_by_side(gap):
         "**Effect:**\n\n{1}\n\n#### Rating\n\n|S|O|D|RPN|\n|-|-|-|-|\n|{2}|{4}|{5}|{6}|",
         "- **Effect**: {1}\n- **Severity**: {2}\n- **Occurrence**: {4}\n- **Detection**: {5}",
         "**Effect:** {1}\n\n**S:** {2} | **O:** {4} | **D:** {5} | **RPN:** {6}",
+        "- **Effect**: {1}\n- **RPN**: {6} (S={2}, O={4}, D={5})",
+        "Effect: {1}\n\n|Stage|S|O|D|\n|-|-|-|-|\n|Before|{2}|{4}|{5}|\n|After|{2}|1|1|",
+        "- Severity: {2}\n- Likelihood: Medium ({4}) - seen\n- Detection: {5}\n- Effect: {1}\n\n"
+        "#### After mitigation\n- Severity: {2}\n- Likelihood: 1\n- Detection: 1",
     ],
-    ids=range(5),
+    ids=range(8),
 )
 def test_a_section_for_each_failure_mode(card):
     parts = (f"### {code}: {row[0]}\n\n{card.format(*row)}" for code, *row in KEYED)
     modes = whole(markdown("# Pump", *parts))
     assert [mode.code for mode in modes] == ["FM-01", "FM-02", "FM-03"]
-    assert ("it hurts" in card) == ("it hurts" in modes[0].notes.values())
+    assert ("it hurts" in card) == ("Severity: it hurts" in modes[0].notes.values())
+
+
+@pytest.mark.parametrize("rated", ["", "\n- Severity: 5\n- Occurrence: 1\n- Detection: 1"])
+def test_sections_give_their_texts_to_a_table_of_ratings(rated):
+    table = columns("ID", "Failure mode", "Severity", "Occurrence", "Detection")
+    parts = (f"### {row[0]}: {row[1]}\n- Effect: {row[2]}\n- Cause: {row[4]}" for row in KEYED)
+    reading = read(markdown("## Summary", table, "## Details", *(part + rated for part in parts)))
+    assert levels(reading) == SOD
+    # Sections that are rated otherwise may be about another state, so they are only named.
+    effects = [mode.effect for mode in reading.project().failure_modes]
+    assert effects == ([""] * 3 if rated else EFFECTS)
+
+
+def test_a_legend_among_sections_is_no_failure_mode():
+    legend = "## Scale\n- Severity: 1 = fatal\n- Occurrence: 1 = always"
+    parts = (f"## {row[0]}\n- Severity: {row[2]}\n- Occurrence: {row[4]}" for row in ROWS)
+    reading = read(markdown(legend, *parts))
+    assert (asked(reading), len(reading.draft.failure_modes)) == (["reversed"], 3)
+
+
+def test_bands_and_broken_lines_in_markdown():
+    data = markdown([HEADER, ROWS[0], ["**Drive**", *[""] * 6], *ROWS[1:]])
+    assert [mode.area for mode in whole(data.replace(b"Wear", b"Wear\nHeat"))][1:] == ["Drive"] * 2
+
+
+def test_fields_of_a_title_block_are_no_headings():
+    fields = ["Part name", "Cover", None, "Plant 2", None, None, None, "Failure costs"]
+    assert read(as_xlsx([fields, HEADER, *ROWS])).layout.header_rows == [2]
+
+
+def test_steps_of_a_calculation_and_a_summary_below_are_not_read():
+    summary = [[], ["Rank", "Failure mode", "S", "O", "D"], [1, "Shaft breaks in use", 9, 2, 6]]
+    scaled = [[name, *(n / 11 for n in sod)] for name, sod in zip(NAMES, SOD, strict=True)]
+    sheets = {"Scaled": [["Failure mode", *"SOD"], *scaled], "Raw": [HEADER, *ROWS, *summary]}
+    whole(as_xlsx(sheets))
 
 
 def test_a_block_of_cells_for_each_failure_mode():
@@ -203,8 +242,9 @@ def test_helper_columns_are_not_offered_as_a_factor():
         "Detection: 1 = caught at once, 10 = not always caught",
         "Detection: lower is better. Severity: 1 = no effect, 10 = fatal",
         [["Score", "Detection difficulty"], [1, "Low"], [5, "Medium"], [10, "High"]],
+        "Detection methods:\n1. Hard shell\n2. Camera\n3. Scale\n4. Gauge",
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_a_usual_legend_of_detection_raises_no_question(legend):
     whole(markdown(legend, "## Pump", [HEADER, *ROWS]))

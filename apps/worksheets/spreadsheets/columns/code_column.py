@@ -15,7 +15,11 @@ _KEY = re.compile(r"(?=.*\d)(?=.*[^\W\d])\w+(?: ?[-_./] ?\w+){0,5}")
 
 def code_column(roles: Roles) -> Profile | None:
     """One that is headed as codes, or else one that tells all rows apart by short keys."""
-    free = [profile for profile in roles.free() if profile.filled and not is_total(profile)]
+    free = [
+        profile
+        for profile in roles.free()
+        if profile.filled and (profile.is_counter or not is_total(profile))
+    ]
     # A failure rate or a ratio is no code, however much 0.002 looks like one.
     free = [
         p

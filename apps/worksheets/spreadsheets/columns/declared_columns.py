@@ -15,6 +15,10 @@ def declared_roles(given: list[tuple[Profile, str]]) -> dict[int, str]:
         role = _PLAN_ROLES.get(plain(profile.heading.leaf)) if family != "ignore" else None
         if not role and family in ("code", "area", "item", "controls", "note"):
             role = _role(profile, family)
+        # Beside "Item", the heading "Item function" is that of the function.
+        if family == "item" and role in roles.values():
+            others = (each.role for each in columns_named(profile.heading.leaf))
+            role = next((r for r in others if r == "function" and r not in roles.values()), role)
         # A form repeats its special characteristic after the actions. That one stays a note.
         if role and not (family in ("note", "code") and role in roles.values()):
             roles[profile.index] = role

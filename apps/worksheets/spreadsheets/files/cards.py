@@ -1,157 +1,190 @@
-"""Makes a table of failure modes that are written one after another, each as labelled fields."""
+"""Makes a table of failure modes that are written as cards: sections with labelled fields."""
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
+from apps.worksheets.project_file.fields import MAX_TEXT_LENGTH
+from apps.worksheets.spreadsheets.files.card_fields import (
+    Field,
+    factor_of,
+    fields_in_table,
+    fields_in_text,
+    ratings_in,
+)
 from apps.worksheets.spreadsheets.files.grid import Cell, text_of
 from apps.worksheets.spreadsheets.ratings.cells import is_mark
-from apps.worksheets.spreadsheets.vocabulary import (
-    LIKELY,
-    factor_named,
-    is_heading,
-    mentions,
-    plain,
-    text_roles,
-)
+from apps.worksheets.spreadsheets.vocabulary import is_heading, mentions, plain, text_roles
 
-# A heading, a paragraph, or a table's rows.
-Block = tuple[str, list[list[Cell]]]
-HEADING, PARAGRAPH, TABLE = "heading", "paragraph", "table"
+SHEET_NAME = "Failure mode sections"
+_DESCRIPTION = "Description"
 _MAX_LABELS = 60
-_FIELD = re.compile(r"(?s)([^\W\d][^:：=\n]{0,40}?)\s*[:：=]\s*(.*)")
-_NEXT_FIELD = re.compile(r"(?:\s[|·•/×]\s|[,;]\s|(?<=\d)\s)\s*(?=[^\W\d][\w ()]{0,20}[:：=]\s*\d)")
-_EXPLAINED = re.compile(r"(?s)(\d\d?(?:/\d\d?)?)\s*(?:[-–—:.,]\s|(?=\())\s*(\(?[^\W\d].*)")
-# A legend names further levels, as in "1 (none) to 10".
-_LEVELS = re.compile(r"\b\d\d? ?[=(]|\bto (5|10)\b")
+_TEXTS = {"cause", "effect", "controls", "action", "advice"}
 _TITLE = re.compile(
-    r"(?:\d+(?:\.\d+)*[.)]?\s+)?(?:(?i:failure mode|risk)\s*#?\d*\s*[:.–—-]\s*)?"
+    r"(?:\d+(?:\.\d+)*[.)]?\s+)?(?:(?i:failure mode|risk)\s*#?[\d.]*\s*[:.–—-]\s*)?"
     r"(?:\[?([A-Z]{1,6}(?:[-_. ]?[A-Z]{1,6})?[-_.]?\d[\w.-]{0,8}?)\]?"
     r"(?:\s*[:.–—·]\s*|\s+-?\s*|$))?(.*)"
 )
+# A mark before a title, or its ratings after it.
+_AROUND_TITLE = re.compile(r"^[^\w\[]+|\s*[(\[](?:RPN|S|Sev\w*)\b ?[:=]? ?\d[^()]*[)\]]\W*$")
 
 
-@dataclass
+@dataclass(eq=False)
+class Block:
+    """A table's rows, or a paragraph. A heading has a level from 1."""
+
+    text: str = ""
+    level: int = 0
+    rows: Sequence[list[Cell]] = ()
+
+    @cached_property
+    def fields(self) -> list[Field]:
+        return fields_in_table(self.rows) if self.rows else fields_in_text(self.text)
+
+    @property
+    def is_rating(self) -> bool:
+        return any(factor_of(label) and is_mark(value) for label, value in self.fields)
+
+
+@dataclass(eq=False)
 class _Card:
     area: str
     title: str
-    # By the label's plain form: the label, and its value.
-    fields: dict[str, tuple[str, Cell]] = field(default_factory=dict)
-    sources: set[int] = field(default_factory=set)
+    # By the label's plain form.
+    fields: dict[str, Field] = field(default_factory=dict)
+    blocks: set[Block] = field(default_factory=set)
 
     def add(self, label: str, value: Cell) -> None:
         label = label.rstrip(":： ")
-        explained = _EXPLAINED.fullmatch(text_of(value))
-        if explained and _factor(label) and ":" not in label and not _LEVELS.search(explained[2]):
-            self.add(label, explained[1])
-            label, value = f"{label}: reason", explained[2]
-        if plain(label) in self.fields and is_mark(value) != is_mark(self.fields[plain(label)][1]):
+        before = self.value(plain(label))
+        if before and value and factor_of(label) and is_mark(value) != is_mark(before):
             label += " rating" if is_mark(value) else " description"
-        if before := self.fields.get(plain(label), ("", None))[1]:
-            value = f"{text_of(before)}\n{text_of(value)}"
-        self.fields[plain(label)] = label, value
+        if before := self.value(plain(label)):
+            value = f"{text_of(before)}\n{text_of(value)}".strip()[:MAX_TEXT_LENGTH]
+        if len(self.fields) < _MAX_LABELS or before:
+            self.fields[plain(label)] = label, value
+
+    def value(self, key: str) -> Cell:
+        return self.fields[key][1] if key in self.fields else None
 
     @property
     def is_rated(self) -> bool:
         fields = self.fields.values()
-        return len({_factor(label) for label, value in fields if is_mark(value)} - {""}) > 1 or any(
+        rated = {factor_of(label) for label, value in fields if is_mark(value)} - {""}
+        return len(rated) > 1 or any(
             re.match(r"\d\d? ?[/×x,] ?\d", text_of(value))
-            and len({_factor(word) for word in re.split(r"[/×,()]| x ", label)} - {""}) > 1
+            and len(set(map(factor_of, re.split(r"[/×,()]| x ", label))) - {""}) > 1
             for label, value in fields
         )
 
+    @property
+    def is_described(self) -> bool:
+        roles = {_role(label) for label, value in self.fields.values() if value} & _TEXTS
+        return bool(self.title) and len(roles) > 1 and bool(roles & {"cause", "effect"})
 
-def _factor(label: str) -> str:
-    named = factor_named(label) or (("O", LIKELY) if label.strip() in ("L", "P") else None)
-    return named[0] if named and named[1] >= LIKELY else ""
+
+def _role(label: str) -> str:
+    return "".join(text_roles(label)[:1])
 
 
-def card_table(blocks: list[Block]) -> tuple[list[list[Cell]], set[int]]:
-    """The table with its header, and the places of the blocks in it. Nothing without two cards."""
-    cards = [card for card in _cards(blocks) if card.is_rated]
-    if len(cards) < 2:
-        return [], set()
-    has_areas = len({card.area for card in cards}) > 1
-    for card in cards:
-        _add_title(card)
-        if has_areas:
-            card.add("Section", card.area or None)
+def card_table(blocks: list[Block]) -> tuple[list[list[Cell]], set[Block]]:
+    """The table with its header, and the blocks that are in it. Nothing without two cards."""
+    cards = _best_cards(blocks)
     counts = Counter(key for card in cards for key in card.fields)
-    common = dict(counts.most_common(_MAX_LABELS))
-    labels = {key: label for card in cards[::-1] for key, (label, _) in card.fields.items()}
-    keys = [key for key in counts if key in common]
-    rows = [[card.fields.get(key, ("", None))[1] for key in keys] for card in cards]
-    return [[labels[key] for key in keys], *rows], set().union(*(c.sources for c in cards))
+    has_areas = len({card.area for card in cards}) > 1
+    labels: dict[str, str] = {}
+    for card in cards:
+        for key, (label, value) in list(card.fields.items()):
+            is_column = is_heading(label) if counts[key] > 1 else factor_of(label)
+            if not (is_column or counts[key] * 2 > len(cards) or label == _DESCRIPTION):
+                del card.fields[key]
+                card.add(_DESCRIPTION, value and f"{label}: {text_of(value)}")
+        _add_title(card)
+        card.add("Section", card.area if has_areas else None)
+        labels |= {k: each[0] for k, each in card.fields.items() if each[1] and k not in labels}
+    rows = [[card.value(key) or None for key in labels] for card in cards]
+    used = {block for card in cards for block in card.blocks}
+    return [list(labels.values()), *rows] if cards else [], used
+
+
+def _best_cards(blocks: list[Block]) -> list[_Card]:
+    """Cut at the level of heading that gives the most cards. Deeper headings are labels."""
+
+    def merit(cards: list[_Card]) -> tuple[int, int, int]:
+        rated = [card for card in cards if card.is_rated]
+        if len(rated) > 1:
+            return 1, len(rated), len({card.title for card in rated})
+        return 0, len({card.title for card in cards if card.is_described}), 0
+
+    levels = sorted({block.level for block in blocks} - {0}) or [1]
+    found = max((list(_cards(blocks, level)) for level in levels), key=merit)
+    is_rated, count, _ = merit(found)
+    if count < 2:
+        return []
+    # A section like the others is a failure mode too, even if its ratings are missing.
+    areas = {card.area for card in found if card.is_rated}
+    return [
+        c for c in found if c.is_rated or (c.is_described and (c.area in areas or not is_rated))
+    ]
+
+
+def _cards(blocks: list[Block], level: int) -> Iterator[_Card]:
+    """A card begins at a title, or where its first label comes again."""
+    card, label, is_later = _Card("", ""), "", False
+    path: list[Block] = []
+    counts = Counter(block.text for block in blocks if block.level)
+    labels = {text for text, n in counts.items() if n > 1 and mentions(text, "ratings", "after")}
+    for block in blocks:
+        if 0 < block.level <= level and not (block.text.endswith(":") or block.text in labels):
+            yield card
+            path = [*(each for each in path if each.level < block.level), block]
+            card = _Card(path[-2].text if len(path) > 1 else "", block.text)
+            card.fields = {plain(name): (name, value) for name, value in ratings_in(block.text)}
+            label, is_later = "", False
+        elif block.level:
+            is_later = mentions(block.text, "ratings", "after") and card.is_rated
+            # A bold line in a list of causes is one of the causes.
+            label = label if block.level > 7 and _role(label) in _TEXTS else block.text
+            if label != block.text:
+                card.add(label, block.text)
+        else:
+            for name, value in _fields_under(label, block, is_titled=bool(card.title)):
+                is_first = plain(name) == next(iter(card.fields), "") and not is_later
+                if is_first and name not in (label, _DESCRIPTION) and card.is_rated:
+                    yield card
+                    card = _Card(card.area, card.title)
+                card.add(f"Revised {name}" if is_later and factor_of(name) else name, value)
+                card.blocks.add(block)
+                if name != label:
+                    label = "" if block.rows or factor_of(name) else name + ":" * (value is None)
+    yield card
+
+
+def _fields_under(label: str, block: Block, *, is_titled: bool) -> list[Field]:
+    # Under "Causes:", a line such as "Wear: after a year" is a cause.
+    is_listed = label.endswith(":") and _role(label) in _TEXTS and not block.rows
+    if block.fields and not (is_listed and not any(is_heading(n) for n, _ in block.fields)):
+        return block.fields
+    return [(label or _DESCRIPTION, block.text)] if block.text and is_titled else []
 
 
 def split_title(title: str) -> tuple[str, str]:
     """The code and the name in a heading such as "3.1 FM-02: Seal leaks"."""
-    match = _TITLE.fullmatch(title)
+    match = _TITLE.fullmatch(_AROUND_TITLE.sub("", title[:300]))
     return (match[1] or "", match[2]) if match else ("", title)
 
 
 def _add_title(card: _Card) -> None:
+    """A heading such as "Pump" is not the failure mode's name if a field gives that."""
     code, name = split_title(card.title)
-    roles = {text_roles(label)[:1] for label, _ in card.fields.values()}
-    own, card.fields = card.fields, {}
-    if code and ("code",) not in roles:
+    own, card.fields = list(card.fields.values()), {}
+    roles = [_role(label) for label, _ in own]
+    is_name = "mode" not in roles or bool(code or re.match(r"(?i)[\W\d]*failure mode", card.title))
+    if code and "code" not in roles:
         card.add("ID", code)
     if name:
-        card.add("Title" if {("mode",), ("failure",)} & roles else "Failure mode", name)
-    card.fields |= own
-
-
-def _cards(blocks: list[Block]) -> Iterator[_Card]:
-    """A card begins at a heading, or where its first label comes again."""
-    titles = Counter(text_of(rows[0][0]) for kind, rows in blocks if kind == HEADING)
-    card, label = _Card("", ""), ""
-    for place, (kind, rows) in enumerate(blocks):
-        text = text_of(rows[0][0]) if kind != TABLE else ""
-        # A heading that every card has is the label of the text under it.
-        if kind == HEADING and (titles[text] > 1 or text.endswith(":")):
-            label = text
-        elif kind == HEADING:
-            yield card
-            card, label = _Card(card.area if card.is_rated else card.title, text), ""
-        else:
-            fields = list(_in_table(rows) if kind == TABLE else _in_text(text))
-            if kind == PARAGRAPH and not fields:
-                fields = [(label or "Description", text)] if card.title else []
-            for name, value in fields:
-                if card.is_rated and plain(name) == next(iter(card.fields)) != "description":
-                    yield card
-                    card = _Card(card.area, card.title)
-                if len(card.fields) < _MAX_LABELS:
-                    card.add(name, value)
-                    card.sources.add(place)
-                label = name if kind == PARAGRAPH and not is_mark(value) else ""
-    yield card
-
-
-def _in_text(text: str) -> Iterable[tuple[str, Cell]]:
-    matches = [_FIELD.fullmatch(part) for part in _NEXT_FIELD.split(text[:5000])[:10]]
-    fields = [(m[1], m[2].rstrip(" |") or None) for m in matches if m and len(m[1].split()) < 5]
-    return fields if len(fields) == len(matches) else []
-
-
-def _in_table(rows: list[list[Cell]]) -> Iterator[tuple[str, Cell]]:
-    """Labels down the first column, or across a table of one row."""
-    lines = [cells for row in rows if (cells := [cell for cell in row if cell is not None])]
-    head = [text_of(cell) for cell in rows[0]]
-    if len({_factor(text) for text in head} - {""}) > 1:
-        if len(rows) == 2 and ("mode",) not in (text_roles(text)[:1] for text in head):
-            yield from ((t, cell) for t, cell in zip(head, rows[1], strict=False) if t)
-        return
-    if not lines or max(map(len, lines)) > 4:
-        return
-    for number, (first, *values) in enumerate(lines):
-        label = text_of(first)
-        if not number and (not is_heading(label) or mentions(label, "headings", "field")):
-            continue
-        if values and len(label) < 50:
-            yield label, values[0]
-        if len(values) == 3 and is_heading(text_of(values[1])):
-            yield text_of(values[1]), values[2]
-        elif values[1:]:
-            yield f"{label}: reason", " ".join(map(text_of, values[1:]))
+        card.add("Failure mode" if is_name else "Title", name)
+    for (label, value), role in zip(own, roles, strict=True):
+        card.add(_DESCRIPTION if name and is_name and role == "mode" else label, value)

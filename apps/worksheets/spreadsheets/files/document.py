@@ -12,14 +12,20 @@ from apps.engine.errors import InputError
 from apps.engine.limits import MAX_FAILURE_MODES
 from apps.worksheets.spreadsheets.files import cards
 from apps.worksheets.spreadsheets.files.grid import MAX_COLUMNS, Cell, Collector, Merge, text_of
-from apps.worksheets.spreadsheets.vocabulary import factor_named, is_spare, mentions, text_roles
+from apps.worksheets.spreadsheets.vocabulary import (
+    factor_named,
+    is_spare,
+    is_word,
+    mentions,
+    text_roles,
+)
 
 MAX_TABLE_ROWS = 4 * MAX_FAILURE_MODES
 MAX_TABLE_CELLS = 1_000_000
 _MAX_PARAGRAPHS = 2_000
 _MAX_BLOCKS = 100_000
 _MAX_NESTING = 50
-_LABELLED = re.compile(r"[^:：\n]{2,40}[:：]\s*\S.{0,120}")
+_LABELLED = re.compile(r"[^\W\d][^:：\n]{1,40}[:：]\s*\S.{0,120}")
 
 
 @dataclass(eq=False)
@@ -70,6 +76,8 @@ class Document:
         self._title_block: list[str] = []
         self._blocks: list[cards.Block] = []
         self._heading = ""
+        self._path: list[cards.Block] = []
+        self._in_cards: set[str] = set()
         self._rows = self._cells = 0
 
     @property
@@ -79,7 +87,8 @@ class Document:
     def write(self, text: str) -> None:
         (self._open[-1].text if self.in_cell else self._text).append(text)
 
-    def end_paragraph(self, *, heading: bool = False) -> None:
+    def end_paragraph(self, *, heading: int = 0) -> None:
+        """`heading` is its level, from 1."""
         if self.in_cell:
             self.write("\n")
             return
@@ -92,9 +101,13 @@ class Document:
         if len(self._paragraphs) < _MAX_PARAGRAPHS:
             self._paragraphs.append(text)
         if len(self._blocks) < _MAX_BLOCKS:
-            self._blocks.append((cards.HEADING if heading else cards.PARAGRAPH, [[text]]))
+            self._blocks.append(cards.Block(text, heading))
         if heading:
-            self._heading = text[:100]
+            self._path = [each for each in self._path if each.level < heading]
+            # "FMEA" under "Pump" says less than "Pump" does.
+            is_bare = len(self._path) > 1 and is_word(text, "headings", "worksheet")
+            self._heading = (self._path[-1].text if is_bare else text)[:100]
+            self._path.append(cards.Block(text, heading))
             if self._open and not self._open[-1].rows:
                 self._open[-1].heading = self._heading
 
@@ -161,7 +174,7 @@ class Document:
             self.write("".join(" ".join(map(text_of, row)) + "\n" for row in table.rows))
         elif table.width:
             self._tables.append(table)
-            self._blocks.append((cards.TABLE, table.rows))
+            self._blocks.append(cards.Block(rows=table.rows))
 
     def finish(self) -> None:
         while self._open:
@@ -173,7 +186,7 @@ class Document:
         for number, tables in enumerate(_joined(self._tables), 1):
             name = tables[0].heading or f"Table {number}"
             self._add_sheet(name, tables)
-        used = {*self._title_block, *(table.heading for table in self._tables)}
+        used = {*self._title_block, *self._in_cards, *(table.heading for table in self._tables)}
         if prose := next((text for text in self._paragraphs if text not in used), ""):
             sheet = self._collector.add_sheet(self._unused("Text"))
             sheet.prose = prose
@@ -181,18 +194,19 @@ class Document:
                 self._collector.add_row(sheet, row, [self._collector.text(text)])
 
     def _gather_cards(self) -> None:
-        rows, places = cards.card_table(self._blocks)
+        rows, used = cards.card_table(self._blocks)
         if not rows:
             return
         if len(self._blocks) >= _MAX_BLOCKS:
             raise InputError("file", f"it is past the limit of {_MAX_BLOCKS:,} paragraphs")
-        used = [self._blocks[place] for place in places]
-        tables = {id(cells) for _, cells in used}
-        texts = {cells[0][0] for kind, cells in used if kind == cards.PARAGRAPH}
+        tables = {id(block.rows) for block in used}
+        # Other text may explain the scale, but "Detection: 1 (at once)" is one rating.
+        texts = {block.text for block in used if block.is_rating}
+        self._in_cards = {block.text for block in used}
         self._tables = [table for table in self._tables if id(table.rows) not in tables]
-        self._tables.insert(0, _Table("Failure modes", rows))
+        self._tables.append(_Table(cards.SHEET_NAME, rows))
         self._paragraphs = [text for text in self._paragraphs if text not in texts]
-        self._title_block = [text for text in self._title_block if text not in texts]
+        self._title_block = [text for text in self._title_block if text not in self._in_cards]
 
     def _unused(self, name: str) -> str:
         names = {sheet.name for sheet in self._collector.sheets}

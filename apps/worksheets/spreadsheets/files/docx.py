@@ -25,7 +25,7 @@ class _Body(XmlHandler):
     def __init__(self, document: Document) -> None:
         self.document = document
         self.ignoring = 0
-        self.is_heading = False
+        self.level = 0
         # A cell's properties come before its content, so it is opened when that starts.
         self.cell: dict[str, str] | None = None
 
@@ -53,7 +53,8 @@ class _Body(XmlHandler):
         elif name == "gridBefore" and int(value) > 0:
             self.document.open_cell(int(value))
         elif name == "outlineLvl" or (name == "pStyle" and _HEADING.match(value)):
-            self.is_heading = True
+            digit = value[-1:] if value[-1:].isdecimal() else "1"
+            self.level = int(digit) + (name == "outlineLvl")
 
     def end(self, name: str) -> None:
         if self.ignoring:
@@ -62,8 +63,8 @@ class _Body(XmlHandler):
             self.document.write("".join(self.text or ()))
             self.text = None
         elif name == "p":
-            self.document.end_paragraph(heading=self.is_heading)
-            self.is_heading = False
+            self.document.end_paragraph(heading=self.level)
+            self.level = 0
         elif name == "tc":
             self.document.close_cell()
         elif name == "tbl":

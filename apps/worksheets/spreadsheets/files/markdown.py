@@ -4,9 +4,9 @@ Rows are split here, since a Markdown renderer drops the cells that are past the
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
-from itertools import chain, pairwise
+from itertools import chain, pairwise, takewhile
 from typing import TYPE_CHECKING
 
 from apps.engine.errors import InputError
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _RULE = r"[ \t>]*+(?=[^\n\r|]*+\|)\|?+(?:[ \t]*+:?-++:?[ \t]*+(?:\||(?=\r|$)))++[ \t]*+"
 _IS_RULE = re.compile(_RULE)
 _BOLD_LABEL = re.compile(
-    r"(?m)^(?:[-*+] )?\*\*[^*\n]{1,40}(?::\*\*|\*\*:)|^[-*+] [^\W\d][\w ()]{0,40}: "
+    r"(?m)^ *(?:[-*+] )?\*\*[^*\n]{1,40}(?::\*\*|\*\*:)|^ *[-*+] [^\W\d][\w ()]{0,40}: "
 )
 _MARKUP = re.compile(r"[*`\[<&\\~]|\b_")
 _STYLES = re.compile(r"(?i)</?(?:[biuas]|em|strong|span|font|su[bp]|code|small|[uo]l|img)\b|<!--")
@@ -44,8 +44,9 @@ def read_markdown(text: str, collector: Collector) -> None:
         raise InputError("file", f"its tables are past the limit of {MAX_TABLE_CELLS:,} cells")
     document, plain = Document(collector), _Renderer()
     lines = (line.strip().lstrip("> ") for line in re.split(r"\r\r\n|\r\n|\r|\n", text))
-    in_table = after_gap = False
-    for number, (line, following) in enumerate(pairwise(chain(lines, [""]))):
+    in_table = after_gap = in_code = False
+    width = 1
+    for number, (line, following) in enumerate(pairwise(chain(_whole_rows(lines), [""]))):
         if _IS_RULE.fullmatch(line):
             continue
         starts = "|" in line and bool(_IS_RULE.fullmatch(following))
@@ -56,21 +57,49 @@ def read_markdown(text: str, collector: Collector) -> None:
                 document.open_table()
             in_table, after_gap = True, False
             document.open_row(number)
-            for cell in _cells(line):
-                document.open_cell()
+            cells = list(_cells(line))
+            width = len(cells) if starts else width
+            # A row with nothing but one bold text is a heading across the table.
+            band = not starts and re.fullmatch(r"[| ]*+(\*\*[^|*]+\*\*)[| ]*+", line)
+            for cell in [band[1]] if band else cells:
+                document.open_cell(width if band else 1)
                 document.write(plain(cell))
             document.close_cell()
             continue
         after_gap = True
-        marked = re.match(r"#{1,6}\s|(?=\*\*[^*]+\*\*:?$)", line)
-        is_heading = bool(marked or (line and re.fullmatch("={3,}|-{3,}", following)))
-        if is_heading:
+        in_code ^= line.startswith("```")
+        level = 0 if in_code else _level(line, following)
+        if level:
             document.close_table()
             in_table = False
         if re.search(r"\w", line):
             document.write(plain(re.sub(r"^(?:#{1,6}|[-*+])\s", "", line)))
-            document.end_paragraph(heading=is_heading)
+            document.end_paragraph(heading=level)
     document.finish()
+
+
+def _whole_rows(lines: Iterable[str]) -> list[str]:
+    """The lines, with a row that breaks inside a cell moved up into its first line."""
+    whole = list(lines)
+    for start, line in enumerate(whole):
+        if not line.startswith("|") or line.endswith("|") or _IS_RULE.fullmatch(line):
+            continue
+        rest = list(takewhile(lambda text: text[:1] not in "|#", whole[start + 1 : start + 12]))
+        end = next((n for n, text in enumerate(rest, 1) if text.endswith("|")), 0)
+        whole[start : start + end + 1] = ["<br>".join([line, *rest[:end]]), *["|"] * end]
+    return whole
+
+
+def _level(line: str, following: str) -> int:
+    """The level of a heading, and 0 for other lines. A line in bold type is the lowest heading."""
+    if marked := re.match(r"#{1,6}(?=\s)", line):
+        return len(marked[0])
+    if re.fullmatch(r"\*\*[^*]+\*\*:?", line):
+        return 7
+    if re.fullmatch(r"\d+[.)] \*\*[^*]+\*\*", line):
+        return 8
+    is_underlined = re.match(r"[^-*+`]", line) and re.fullmatch("={3,}|-{3,}", following)
+    return 1 + (following[0] == "-") if is_underlined else 0
 
 
 def _cells(line: str) -> Iterator[str]:

@@ -15,7 +15,8 @@ _START = re.compile(
 _MAX_TAGS = 2 * MAX_TABLE_CELLS
 _MAX_TAG = 4 << 20
 _NOT_TEXT = {"script", "style", "title", "template", "svg", "xml", "rt", "button"}
-_HEADINGS = {"h1", "h2", "h3", "h4", "h5", "h6", "caption"}
+_RAISED = str.maketrans("0123456789-−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻")
+_HEADINGS = {"h1": 1, "h2": 2, "h3": 3, "h4": 4, "h5": 5, "h6": 6, "caption": 7}
 _BLOCKS = {"p", "div", "br", "li", "dt", "dd", "pre", "blockquote", *_HEADINGS}
 
 
@@ -89,12 +90,14 @@ class _Page(HTMLParser):
         super().__init__()
         self.document = document
         self.ignoring = ""
+        self.is_raised = False
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if self.ignoring in ("button", "rt") and tag in ("tr", "td", "th"):
             self.ignoring = ""
         if self.ignoring:
             return
+        self.is_raised = tag == "sup" or (self.is_raised and tag == "a")
         if tag in _NOT_TEXT:
             self.ignoring = tag
         elif tag in ("td", "th"):
@@ -111,6 +114,7 @@ class _Page(HTMLParser):
             self.document.end_paragraph()
 
     def handle_endtag(self, tag: str) -> None:
+        self.is_raised = False
         if self.ignoring:
             self.ignoring = "" if tag == self.ignoring else self.ignoring
         elif tag in ("td", "th", "tr"):
@@ -118,8 +122,9 @@ class _Page(HTMLParser):
         elif tag == "table":
             self.document.close_table()
         elif tag in _BLOCKS:
-            self.document.end_paragraph(heading=tag in _HEADINGS)
+            self.document.end_paragraph(heading=_HEADINGS.get(tag, 0))
 
     def handle_data(self, data: str) -> None:
         if not self.ignoring:
+            data = data.translate(_RAISED) if self.is_raised else data
             self.document.write(re.sub(r"[ \t\r\n\f]+", " ", data))

@@ -41,6 +41,7 @@ def legends_in_texts(sheet: Sheet, cells: Cells, table: Table | None) -> Iterato
     by_column = {c.index: c.factor for c in table.having("rating")} if table else {}
     last_rated = max(table.rated_rows, default=-1) if table else -1
     found: list[Legend] = []
+    numbered: set[int] = set()
     # By column: the row of the latest text, and the factor that it named.
     named: dict[int, tuple[int, str]] = {}
     label = (-1, "")
@@ -69,6 +70,8 @@ def legends_in_texts(sheet: Sheet, cells: Cells, table: Table | None) -> Iterato
                 if not last or last.factor != factor or codes[0] in last.codes:
                     found.append(Legend(factor, sheet, row))
                 meaning = re.sub(r"\W+(to|and)\s*$", "", meaning).strip(" ,;.)|")
+                if anchor[4]:
+                    numbered.add(id(found[-1]))
                 found[-1].levels.append(Level(codes, (meaning,)))
                 factor = _topic(lead) or factor
         named[column] = row, factor
@@ -78,7 +81,10 @@ def legends_in_texts(sheet: Sheet, cells: Cells, table: Table | None) -> Iterato
     for legend in found:
         is_one_kind = len({code.isdecimal() for code in legend.codes}) == 1
         is_scale = len(legend.levels) > 1 or (legend.codes[0].isdecimal() and _is_end(legend))
-        if legend.factor != "-" and is_one_kind and is_scale and _has_scale_words(legend):
+        # A numbered list of steps or findings has words of a scale in few of its lines.
+        need = 0.75 if not legend.factor else 0.5 if id(legend) in numbered else 0.25
+        is_scale &= id(legend) not in numbered or len(legend.levels) > 2 or bool(legend.top)
+        if legend.factor != "-" and is_one_kind and is_scale and _has_scale_words(legend, need):
             yield legend
 
 
@@ -98,8 +104,6 @@ def _is_end(legend: Legend) -> bool:
     return bool(is_end or first_mention(legend.levels[0].texts[0][:25], lists))
 
 
-def _has_scale_words(legend: Legend) -> bool:
-    """A numbered list of steps or findings has such words in few of its lines."""
+def _has_scale_words(legend: Legend, need: float) -> bool:
     worded = sum(bool(risk_of((level.texts[0][:40],), legend.factor)) for level in legend.levels)
-    need = 0.25 if legend.factor else 0.75
     return bool(legend.direction) and worded >= need * len(legend.levels)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from apps.worksheets.spreadsheets.files import cards
 from apps.worksheets.spreadsheets.files.grid import text_of
 from apps.worksheets.spreadsheets.layout import Layout, Remarks
 from apps.worksheets.spreadsheets.ratings.cells import number_in
@@ -131,6 +132,12 @@ def is_extract(part: Contents, main: Contents) -> bool:
     """Whether it only gives rows of `main` again: a top ten, a translation, later ratings."""
     rows = part.rated
     pairs = repeats(rows, main.subjects)
+    # Sections only describe what a table of the same document rates, unless they are more.
+    if cards.SHEET_NAME in (part.name, main.name) and len(pairs) * 2 > len(rows):
+        return (len(rows), main.name == cards.SHEET_NAME) < (
+            len(main.rated),
+            part.name == cards.SHEET_NAME,
+        )
     if part.is_rerating and not main.is_rerating and pairs:
         return True
     if len(rows) > len(main.rated) or not part.factors <= main.factors:

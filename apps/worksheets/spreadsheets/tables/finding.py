@@ -86,7 +86,7 @@ def _following(first: Table, remarks: Remarks) -> list[Table]:
         return {plain(text_of(table.sheet.shown(*cell))) for cell in cells}
 
     found: list[Table] = []
-    sheet, above = first.sheet, first
+    sheet, above, main = first.sheet, first, Contents(first)
     while above.end is not None and len(found) < _MAX_TABLES:
         header = [row for row in header_around(sheet, above.end) if row not in above.rated_rows]
         table = align_rows(_table_under(sheet, header or [above.end], []))
@@ -100,6 +100,7 @@ def _following(first: Table, remarks: Remarks) -> list[Table]:
             mentions(table.title, "rows", kind) for kind in ("extract", "rerated")
         )
         is_alike = table.quality[1] and table.raters == first.raters and not first.having("expert")
+        is_repeat = is_repeat or (is_alike and is_extract(Contents(table), main))
         if is_alike and not is_repeat and not table.remarks.questions:
             message = "A table with other columns begins here. Its rows follow those above."
             remarks.note("other-table", message, sheet.place(above.end), above.end)

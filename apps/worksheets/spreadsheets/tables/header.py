@@ -19,11 +19,13 @@ from apps.worksheets.spreadsheets.vocabulary import (
     factors_by_letter,
     is_filler,
     is_heading,
+    is_word,
     letter_of,
     mentions,
     names_product,
     starts_with,
     text_roles,
+    which_word,
 )
 
 _ROWS_SEARCHED = 250
@@ -229,6 +231,8 @@ def _heads_groups(sheet: Sheet, row: int, rows: list[int]) -> bool:
         return False
     if any(re.search(r"[:：=]\s*\S|[:：]$", text) for text in texts if not names_expert(text)):
         return False
+    if len(texts) > 1 and _is_field(*texts[:2]):
+        return False
     if len(cells) == 1:
         (column,), (text,) = cells, texts
         staged = mentions(text, "ratings", "after") or mentions(text, "ratings", "before")
@@ -244,6 +248,12 @@ def _heads_groups(sheet: Sheet, row: int, rows: list[int]) -> bool:
         or named * 2 > len(texts)
         or (any(column not in below for column in cells) and named > 0)
     )
+
+
+def _is_field(label: str, value: str) -> bool:
+    """Whether two cells are a field of the title block, such as "Part name" and "Cover"."""
+    is_label = which_word(label, "title_block") or is_word(label, "headings", "title_label")
+    return bool(is_label) and not (is_heading(value) or is_filler(value) or names_expert(value))
 
 
 def _explains(sheet: Sheet, row: int, above: int) -> bool:

@@ -2,12 +2,15 @@
 
 import re
 from contextlib import suppress
+from itertools import product
 
 from apps.engine.errors import InputError
 from apps.engine.limits import MAX_FAILURE_MODES, MAX_RATINGS, check_counts
 from apps.worksheets.spreadsheets.context.title_block import read_title_block
+from apps.worksheets.spreadsheets.files.cards import SHEET_NAME
 from apps.worksheets.spreadsheets.files.grid import Sheet, Workbook, text_of
 from apps.worksheets.spreadsheets.layout import Layout, Question, Remarks, Role
+from apps.worksheets.spreadsheets.ratings.cells import number_in
 from apps.worksheets.spreadsheets.ratings.scale_names import RANGE
 from apps.worksheets.spreadsheets.tables.comparing import Contents, is_extract, repeats
 from apps.worksheets.spreadsheets.tables.finding import find_table
@@ -159,6 +162,7 @@ def _choose(found: list[Contents], remarks: Remarks) -> list[Contents]:
         lambda c: not is_spare(c.name),
         lambda c: not c.table.sheet.too_long,
         lambda c: names_expert(c.name) or _has_whole_row(c.table),
+        lambda c: names_expert(c.name) or not _is_computed(c),
     ):
         real = list(filter(is_wanted, real)) or real
     if len(real) > 1 and (experts := _expert_sheets(real)):
@@ -176,6 +180,14 @@ def _current_name(name: str) -> str | None:
     words = plain(name).split()
     rest = [word for word in words if not is_word(word, "sheets", "outdated")]
     return " ".join(rest) if rest != words else None
+
+
+def _is_computed(contents: Contents) -> bool:
+    """Whether nearly all its ratings are fractions, as in the steps of a calculation."""
+    table = contents.table
+    cells = product(table.rated_rows[:50], (column.index for column in table.having("rating")))
+    numbers = [number_in(table.sheet.shown(*cell)) or 0 for cell in cells]
+    return sum(0 < number < 1 for number in numbers) > 0.7 * len(numbers)
 
 
 def _is_rated(contents: Contents) -> bool:
@@ -232,7 +244,7 @@ def _are_one_study(found: list[Contents]) -> bool:
 
     if not _are_parts(found) or any(each.table.remarks.questions for each in found):
         return False
-    if any(mentions(each.name, "sheets", "edition") for each in found):
+    if any(mentions(c.name, "sheets", "edition") or c.name == SHEET_NAME for c in found):
         return False
     told = [signs(each) for each in found]
     return all(len({own[key] for own in told} - {None}) < 2 for key in told[0])

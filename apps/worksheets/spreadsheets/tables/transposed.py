@@ -69,9 +69,9 @@ def _stacked(sheet: Sheet, remarks: Remarks) -> Sheet | None:
     for row in sheet.row_numbers:
         cells = [cell for _, cell in sheet.filled(row)]
         if len(cells) == 1 and row - 1 not in sheet.rows:
-            blocks.append((cards.HEADING, [cells]))
+            blocks.append(cards.Block(text_of(cells[0]), 1))
         else:
-            blocks.append((cards.TABLE, [["Field"], cells]))
+            blocks.append(cards.Block(rows=[["Field"], cells]))
     rows = cards.card_table(blocks)[0]
     if not rows or any(sum(map(is_mark, cells)) > 2 for cells in sheet.rows.values()):
         return None
