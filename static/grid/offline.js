@@ -7,6 +7,8 @@ import { element } from "./dom.js";
 import { tell } from "./events.js";
 import { start } from "./page.js";
 
+const RETRY_MS = 30_000;
+
 let manual = "";
 
 function showManual() {
@@ -25,9 +27,13 @@ function onClick(event) {
   else tell("The server cannot be reached. You can go on working here.", { label: "Try the link anyway", href: link.href });
 }
 
+function fetchManual() {
+  fetch(start.urls.help, { priority: "low", redirect: "manual" })
+    .then(async (answer) => answer.ok && (manual = await answer.text()))
+    .catch(() => setTimeout(fetchManual, RETRY_MS));
+}
+
 export function startOffline() {
   document.addEventListener("click", onClick);
-  fetch(start.urls.help, { priority: "low", redirect: "error" })
-    .then(async (answer) => answer.ok && (manual = await answer.text()))
-    .catch(() => {});
+  fetchManual();
 }

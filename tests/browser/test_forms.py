@@ -21,6 +21,8 @@ def test_write_the_control_plan_in_the_grid_and_download_it(page, make_project):
     type_over("specification", "12 ± 0.1 mm")
     assert project.failure_modes.get(code="FM1").specification == "12 ± 0.1 mm"
     assert project.actions.get().kind == "prevention"
+    open_grid(page, project, "?row=FM1&column=specification")
+    expect(page.get_by_role("button", name="Control plan", pressed=True)).to_be_visible()
 
     page.get_by_role("button", name="Forms").click()
     check_page(page, "control-plan")

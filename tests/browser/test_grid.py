@@ -131,12 +131,16 @@ def test_editing_cells(page, pfmea):
     press(page, "Control+k")
     type_keys(page, "Add a wash\tMei\t31.1.2031\tin\t\t2\t\t")
     press(page, "Control+k")
-    type_keys(page, "Cover the seat\n")
+    type_keys(page, "Cover the seat\tte\n")
+    press(page, "Control+k")
+    type_keys(page, "Audit the wash\tMe")
+    press(page, "Delete", "Enter")
     saved(page)
     actions = Action.objects.values_list("what", "owner", "due__month", "status")
     assert list(actions) == [
         ("Add a wash", "Mei", 1, "in-progress"),
-        ("Cover the seat", "", None, "open"),
+        ("Cover the seat", "Team lead", None, "open"),
+        ("Audit the wash", "Me", None, "open"),
     ]
     expect(cell(page, "FM3", "revised_rpn")).to_have_text("140")
     check_page(page, "grid-actions")
@@ -197,12 +201,14 @@ def test_rows_and_groups_with_undo(page, pfmea):
 
 
 # Excel breaks long lines of its HTML, and gives a merged cell only in its first row.
+# It may end in a hidden row.
 EXCEL_HTML = """<html><head><style>td {white-space: nowrap}</style></head><body><table>
 <tr><td rowspan=2 style='height:30pt'>Seal
   cut</td><td rowspan=2>Leak<br style='mso-data-placement:same-cell'>
   Smell</td><td rowspan=2 align=right>7</td><td></td><td>&quot;Sharp&quot; edge</td></tr>
 <tr><td></td><td>No sleeve</td></tr>
 <tr><td>Seal missing</td><td>Leak</td><td>high?</td><td></td><td>Feeder empty</td></tr>
+<![if supportMisalignedColumns]><tr height=0 style='display:none'><td></td></tr><![endif]>
 </table></body></html>"""
 EXCEL_TEXT = (
     'Seal cut\t"Leak\nSmell"\t7\t\t"Sharp" edge\r\n\t\t\t\tNo sleeve\r\n'
@@ -222,6 +228,7 @@ def test_paste_and_copy(page, empty, html):
         ("Seal missing", "Leak", "Feeder empty"),
     ]
     expect(cell(page, "FM3", "S")).to_contain_text("“high?” is not on the scale")
+    expect(cell(page, "FM1", "effect").locator(".effect")).to_have_text(["Leak", "Smell"])
 
     text, copied = copy(page)
     assert text.splitlines()[:3] == [
@@ -235,6 +242,10 @@ def test_paste_and_copy(page, empty, html):
     expect(cell(page, "FM4", "name")).to_have_attribute("rowspan", "2")
     rows = stored(page, empty, "name", "effect", "cause")
     assert rows[3:] == rows[:3]
+
+    cell(page, "FM1", "name").click()
+    paste(page, EXCEL_TEXT, html)
+    assert stored(page, empty, "name", "effect", "cause") == rows
 
     page.get_by_role("rowheader", name="FM6").click()
     press(page, "Control+x", "Control+Home", "Control+v")
@@ -266,7 +277,17 @@ def test_a_milder_effect_keeps_the_severity_and_results_stay_in_view(page, pfmea
         {"text": "Noise", "severity": "4"},
     ]
     expect(cell(page, "FM1", "rpn")).to_have_text("96")
+    type_in(page, "FM4", "effect", "Hum (2)")
+    expect(page.locator("#grid-message")).to_contain_text("The severity was 5. It is now 2")
+    saved(page)
     open_grid(page, pfmea, "?row=FM1&column=revised.D")
+    cell(page, "FM1", "revised.D").click()
+    assert cell(page, "FM1", "cause").evaluate(
+        """(cell) => {
+            const {x, y} = cell.getBoundingClientRect();
+            return cell.contains(document.elementFromPoint(x + 8, y + 8));
+        }"""
+    )
     expect(cell(page, "FM1", "revised_rpn")).to_be_in_viewport(ratio=0.9)
 
 
@@ -295,6 +316,9 @@ def test_find_filter_sort_and_columns(page, pfmea):
     type_in(page, "FM8", "D", "10")
     expect(codes(page)).to_have_text(["FM7", "FM9", "FM6", "FM8"])
     assert stored(page, pfmea, "code") == [f"FM{n}" for n in range(1, 11)]
+    page.locator(".blank [data-column=cause]").first.click()
+    type_keys(page, "Bowl jams\n")
+    assert stored(page, pfmea, "name", "cause")[8] == ("Seal missing", "Bowl jams")
     page.get_by_role("button", name="Clear filter and sort").click()
 
     column_menu("cause", "Add your own column")

@@ -60,7 +60,8 @@ def test_two_writers(page, new_page, pfmea):
 def test_edits_outlast_a_lost_connection_and_a_reload(page, live_server, pfmea):
     with Relay(live_server.url) as relay:
         address = f"{relay.url}/projects/{pfmea.pk}/worksheet/".replace("127.0.0.1", "localhost")
-        page.goto(address)
+        with page.expect_request_finished(lambda request: "/help/" in request.url):
+            page.goto(address)
         saved(page)
         relay.cut = True
         type_in(page, "FM1", "D", "10")
@@ -72,6 +73,9 @@ def test_edits_outlast_a_lost_connection_and_a_reload(page, live_server, pfmea):
         press(page, "Control+Delete", "Control+z")
         expect(cell(page, "FM10", "rpn")).to_have_text("96")
         expect(page.locator("#saving")).to_have_text("Offline: 7 changes kept on this device")
+        page.get_by_role("link", name="Help").click()
+        expect(page.get_by_role("dialog")).to_contain_text("Copy, paste and undo")
+        press(page, "Escape")
         cell(page, "FM5", "cause").click()
         type_keys(page, "Half typed")
         page.goto("about:blank")
@@ -117,6 +121,14 @@ def test_cards_on_a_phone(new_page, lead, pfmea):
     page.get_by_role("button", name="Done").tap()
     expect(cell(page, "FM2", "rpn")).to_contain_text("144")
     assert stored(page, pfmea, "name")[:3] == ["Bearing proud"] * 3
+
+    assert page.locator(".toolbar").bounding_box()["height"] < 50
+    cell(page, "FM4", "cause").tap()
+    page.get_by_role("button", name="Done").tap()
+    page.get_by_role("button", name="More", exact=True).tap()
+    page.get_by_role("menuitem", name="Failure net").tap()
+    expect(page.get_by_role("dialog", name="Failure net")).to_contain_text("Bearing tilted")
+    page.get_by_role("button", name="Close").tap()
 
     page.get_by_role("button", name="Add a row").tap()
     page.get_by_label("Failure mode", exact=True).fill("Label missing")

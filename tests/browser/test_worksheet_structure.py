@@ -39,6 +39,14 @@ def test_group_reorder_link_and_fill_in_the_title_block(page, actor, make_projec
     page.keyboard.press("Alt+ArrowUp")
     expect(item.first).to_contain_text("20 Cap bottle")
     assert saved() == ["FM4", "FM1", "FM3", "FM2", "FM5"]
+    top = {"x": 90, "y": 3}
+    item.filter(has_text="Foam over").drag_to(
+        item.filter(has_text="Cap loose"), target_position=top
+    )
+    expect(item.nth(2)).to_contain_text("Foam over")
+    assert saved("step")[:3] == ["Cap bottle", "Cap bottle", "Fill bottle"]
+    page.keyboard.press("Control+z")
+    expect(item.nth(2)).to_contain_text("Cap loose")
     item.filter(has_text="Foam over").drag_to(item.filter(has_text="Seal the neck"))
     expect(item.nth(3)).to_contain_text("Foam over")
     assert saved("step")[:3] == ["Cap bottle", "Cap bottle", "Fill bottle"]
@@ -48,8 +56,7 @@ def test_group_reorder_link_and_fill_in_the_title_block(page, actor, make_projec
     press("Failure net")
     net = page.get_by_role("dialog", name="Failure net")
     press("Link Pump worn to a failure mode")
-    page.keyboard.type("impel")
-    page.get_by_role("dialog", name="Link to").get_by_role("listitem").get_by_role("button").click()
+    page.keyboard.type("impel\n")
     expect(net.get_by_role("button", name="Impeller eroded")).to_contain_text("S 8, from above")
     press("Link Nozzle blocked to a failure mode")
     press("Add “Nozzle blocked” as a failure mode")

@@ -74,6 +74,8 @@ export function readTable(text, html) {
   const plain = fromText(text);
   const rich = /<table/i.test(html) && fromHtml(html);
   if (!rich) return plain;
+  // Under cells that are merged across, Excel's HTML has a hidden row. It would empty the cells that it lands on.
+  while (text && rich.length > plain.length && rich.at(-1).every((value) => value === "")) rich.pop();
   const squeezed = (value) => value.replace(/\s+/g, "");
   const isExact = (exact, value) => exact && value && squeezed(exact) === squeezed(value) && exact.split("\n").length >= value.split("\n").length;
   return rich.map((texts, line) => texts.map((value, x) => (isExact(plain[line]?.[x], value) ? plain[line][x] : value)));

@@ -40,7 +40,15 @@ function severityEdit({ row }, severity) {
   return { column: "effects", value, base: row.effects };
 }
 
+function endOfGroup({ id }, level) {
+  const index = store.rows.indexOf(id);
+  return index < 0 ? id : store.rows.list[store.rows.group(index, level)[1]].id;
+}
+
 export class Writing {
+  /** The row above the blank lines. With a filter or a sort, it is not the worksheet's last. */
+  static lastShown = () => undefined;
+
   edits = [];
   /** How many texts were left out because their merged cell already had another. */
   dropped = 0;
@@ -49,7 +57,7 @@ export class Writing {
   #removals = [];
   #written = new Map();
   #inserts = new Map();
-  #above = store.rows.list.at(-1);
+  #above = Writing.lastShown();
   #filledAbove = new Set(store.sheet.columns.filter((column) => this.#above?.cells[column.key]).map(({ level }) => level));
 
   /**
@@ -68,7 +76,7 @@ export class Writing {
     const kept = LEVELS.slice(0, LEVELS.indexOf(share) + 1).filter((level) => this.#filledAbove.has(level));
     this.#filledAbove = new Set([...kept, ...columns.map(({ level }) => level)]);
 
-    const edit = { op: "insert", key: newKey(), ...(share && { share, after: this.#above.id }), cells: {} };
+    const edit = { op: "insert", key: newKey(), ...(share && { share, after: endOfGroup(this.#above, share) }), cells: {} };
     this.edits.push(edit);
     this.#inserts.set(edit.key, edit);
     this.#above = { id: edit.key, cells: {} };

@@ -5,6 +5,7 @@ import { emit, on } from "../events.js";
 import { share } from "../data/row_list.js";
 import { store } from "../data/store.js";
 import { isAction } from "../data/values.js";
+import { Writing } from "../data/writing.js";
 import { arrangedIndexes } from "./arrangement.js";
 import { columns } from "./columns.js";
 
@@ -71,5 +72,6 @@ export function spanAt(line, x, top = 0, bottom = lines.all.length - 1) {
   return [first, last];
 }
 
+Writing.lastShown = () => lines.all[lines.filled - 1]?.row;
 on("rows columns arranged", layOutLines);
 layOutLines();
