@@ -44,7 +44,7 @@ def read_sheet(project: Project, total: int) -> dict[str, Any]:
         **{f"{key}_length": Max(Length(key)) for key in _TEXTS}
     )
     used = {key for key in _TEXTS if lengths[f"{key}_length"]}
-    criteria = project.risk_criteria
+    criteria, method = project.risk_criteria, run.method if run else None
     own_fields = {field: HEADER_LABELS.get(field, field) for field in project.header}
     plan_fields = PLAN_HEADER_FIELDS if "control-plan" in project.kind.forms else {}
     kind_fields = plan_fields | dict(project.kind.header_fields)
@@ -53,7 +53,7 @@ def read_sheet(project: Project, total: int) -> dict[str, Any]:
         "can_comment": project.editable,
         "panel": has_panel(project),
         "columns": grid_columns(
-            project.kind, criteria, factors, project.extra_columns, used, total, run and run.method
+            project.kind, criteria, factors, project.extra_columns, used, total, method
         ),
         "factors": [
             {
