@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from itertools import count, islice
 from typing import TypeVar
 
 from django.db import connection
@@ -13,6 +13,9 @@ from apps.worksheets import progress
 T = TypeVar("T")
 
 _TURN_SECONDS = 0.001
+# Once its log is long, SQLite copies it to the database in a commit, which all writers wait for.
+# Between turns, that holds up nobody.
+_TURNS_PER_CHECKPOINT = 40
 _MANY_ROWS = 200
 
 
@@ -48,7 +51,7 @@ def write_in_batches(
 
 
 def _write_in_turns(write: Callable[[list[T]], None], rows: Iterator[T], most: int) -> None:
-    size = 10
+    size, turns = 10, count(1)
     # The next ordinary commit flushes these to the disk.
     connection.cursor().execute("PRAGMA synchronous=NORMAL")
     try:
@@ -58,6 +61,8 @@ def _write_in_turns(write: Callable[[list[T]], None], rows: Iterator[T], most: i
                 write(batch)
                 is_short = time.thread_time() - began < _TURN_SECONDS
             size = len(batch) * 5 // 4 + 1 if is_short else max(len(batch) * 3 // 4, 5)
+            if next(turns) % _TURNS_PER_CHECKPOINT == 0:
+                connection.cursor().execute("PRAGMA wal_checkpoint(PASSIVE)")
             time.sleep(_TURN_SECONDS)
     finally:
         connection.cursor().execute("PRAGMA synchronous=FULL")
