@@ -51,9 +51,18 @@ def find_candidates(profiles: list[Profile]) -> list[Candidate]:
     # If a factor has a numeric column, its text column (such as "Visual") only explains it.
     numeric = {c.factor for c in found if c.profile.is_numeric and c.certainty >= SUFFICIENT}
     plain_numbers = {
-        c.factor for c in found if c.profile.is_plain_numbers and c.certainty >= SUFFICIENT
+        (c.factor, is_after(c.profile))
+        for c in found
+        if c.profile.is_plain_numbers and c.certainty >= SUFFICIENT
     }
-    found = [c for c in found if not (c.profile.is_text and c.factor in plain_numbers)]
+    found = [
+        c
+        for c in found
+        if not (
+            c.profile.is_text
+            and {(c.factor, False), (c.factor, is_after(c.profile))} & plain_numbers
+        )
+    ]
     return [
         c
         for c in found

@@ -45,7 +45,9 @@ class Block:
 
     @property
     def is_rating(self) -> bool:
-        return any(factor_of(label) and is_mark(value) for label, value in self.fields)
+        return not self.level and any(
+            factor_of(label) and is_mark(value) for label, value in self.fields
+        )
 
 
 @dataclass(eq=False)
@@ -142,8 +144,10 @@ def _cards(blocks: list[Block], level: int) -> Iterator[_Card]:
             path = [*(each for each in path if each.level < block.level), block]
             card = _Card(path[-2].text if len(path) > 1 else "", block.text)
             card.fields = {plain(name): (name, value) for name, value in ratings_in(block.text)}
+            card.blocks.update(path)
             label, is_later = "", False
         elif block.level:
+            card.blocks.add(block)
             is_later = mentions(block.text, "ratings", "after") and card.is_rated
             # A bold line in a list of causes is one of the causes.
             label = label if block.level > 7 and _role(label) in _TEXTS else block.text

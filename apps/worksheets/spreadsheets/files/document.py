@@ -206,7 +206,10 @@ class Document:
         self._tables = [table for table in self._tables if id(table.rows) not in tables]
         self._tables.append(_Table(cards.SHEET_NAME, rows))
         self._paragraphs = [text for text in self._paragraphs if text not in texts]
-        self._title_block = [text for text in self._title_block if text not in self._in_cards]
+        titles = {block.text for block in used if block.level == 1}
+        self._title_block = [
+            text for text in self._title_block if text not in self._in_cards - titles
+        ]
 
     def _unused(self, name: str) -> str:
         names = {sheet.name for sheet in self._collector.sheets}
