@@ -61,8 +61,11 @@ def suggest(
         if len(wanted) >= 2 * limit:
             break
     rows = {each.pk: each for each in _readable(actor, list(wanted))} if wanted else {}
+    given = Rating.objects.filter(failure_mode__in=rows, level__gt=0)
+    rated = set(given.order_by().values_list("failure_mode", flat=True).distinct())
     own = project.failure_modes.filter(code=row).first() if row and rows else None
     group = f"{BY_KEY[column].level}_group"
+    merits: dict[object, tuple[bool, bool]] = {}
     found: dict[object, Suggestion] = {}
     for pk, match in wanted.items():
         if (each := rows.get(pk)) is None or (own and _shares(own, each, group)):
@@ -71,7 +74,10 @@ def suggest(
         duplicate = is_here and is_near_duplicate(typed, match.words)
         duplicate = duplicate and (own is None or (own.item, own.step) == (each.item, each.step))
         content = _content(each, column)
-        if content not in found or duplicate > found[content].duplicate:
+        # A copy of a project has no ratings, so of equal rows a rated one is shown.
+        merit = duplicate, pk in rated
+        if content not in found or merit > merits[content]:
+            merits[content] = merit
             found[content] = Suggestion(each, round(match.score, 2), duplicate)
     return _completed(list(found.values())[:limit])
 

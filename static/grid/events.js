@@ -6,6 +6,7 @@
 //   columns    their widths, or which are shown         arranged   the filter or the sort
 //   message    something to tell the user               problems   edits that the server refused
 //   typed      a cell that the user has just typed in    refused    the mark of one such edit
+//   field      a new field of the row form
 
 const listeners = {};
 

@@ -7,7 +7,7 @@ from apps.reuse.duplicates import near_duplicates
 from apps.reuse.similarity import is_near_duplicate, normal
 from apps.reuse.suggestions import missing_failure_modes, suggest
 from apps.workspace.changes import remove
-from apps.workspace.services import create_project
+from apps.workspace.services import copy_project, create_project
 from tests.api.conftest import api, api_as  # noqa: F401
 from tests.browser.grid import pfmea_file
 
@@ -42,6 +42,7 @@ def test_typos_word_order_and_unfinished_words_do_not_matter(actor, gearbox):
 
 
 def test_a_suggestion_is_a_whole_row_with_its_causes_and_old_ratings(api, actor, gearbox):  # noqa: F811
+    copy_project(actor, gearbox, "The same, without ratings")
     new = project_of(actor)
     found = api.get(f"projects/{new.pk}/suggestions/?column=name&text=cut+seal")["results"][0]
     assert (found["project_name"], found["effect"]) == ("Gearbox line", "Oil on the brake")

@@ -1,11 +1,11 @@
 // One row as a form, for a phone. Each field saves when it is left.
 
 import { button, element, plural, setText } from "../dom.js";
-import { on } from "../events.js";
+import { emit, on } from "../events.js";
 import { markAt } from "../data/marks.js";
 import { canEdit, rowNamed, rowsSharing, store } from "../data/store.js";
 import { editableText, isAction, isDate, ratingIn, shownText } from "../data/values.js";
-import { Writing, writeCell } from "../data/writing.js";
+import { Writing } from "../data/writing.js";
 import { keepMine, keepTheirs } from "../commands/cells.js";
 import { addSharing, deleteRows } from "../commands/rows.js";
 import { SOURCES, commentCount } from "../view/cell_content.js";
@@ -60,17 +60,18 @@ function field(form, column, index) {
   let shownValue = "";
   Object.assign(input, { id: `field-${serial++}`, disabled: !canEdit(column) });
 
-  function save() {
-    if (input.value === shownValue) return;
+  /** `more(writing, row)` may add to the same step. */
+  function save(more) {
+    if (input.value === shownValue && !more) return;
     shownValue = input.value;
-    if (form.id) writeCell({ ...seen, row: seen.row ?? current().row }, input.value);
-    else if (input.value.trim()) {
-      const writing = new Writing();
-      const row = writing.addRow(columns.shown);
-      form.id = row.id;
-      writing.set({ row, column, index }, input.value);
-      writing.save();
-    }
+    const known = form.id && (seen.row ?? current().row);
+    if (!known && !input.value.trim()) return;
+    const writing = new Writing();
+    const row = known || writing.addRow(form.id ? [column] : columns.shown);
+    form.id ??= row.id;
+    writing.set({ row, column, index }, input.value);
+    more?.(writing, current().row ?? row);
+    writing.save();
   }
 
   function refresh() {
@@ -88,7 +89,8 @@ function field(form, column, index) {
     comments.hidden = !cell.row?.code || index > 0 || !(count || (store.sheet.can_comment && column.editable));
   }
 
-  input.addEventListener("change", save);
+  input.addEventListener("change", () => save());
+  emit("field", { input, column, current, save });
   const label = element("label", { for: input.id }, fullHeading(column) + (index ? ` ${index + 1}` : ""));
   const node = element("div.field", element("div.row.spread", label, comments), input, notes, hasPanelRatings(seen) && expertRatings(seen));
   return { node, input, refresh, save, column, index };

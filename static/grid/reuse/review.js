@@ -16,11 +16,12 @@ function add(host, found, key, text) {
   host.edit([edit, ...insertCauses(others, edit.key)]);
 }
 
-async function missing(host) {
-  // A blank row continues the last step.
-  const cells = (host.current() ?? host.rows().at(-1))?.cells ?? {};
-  const key = ["step", "item", "function"].find((each) => cells[each]);
-  if (!key) return [element("p.muted", "Select a row that has a step or an item, to see what similar ones had.")];
+const placeKey = (cells) => ["step", "item", "function"].find((each) => cells[each]);
+const placeOf = (cells) => cells[placeKey(cells)];
+
+async function missing(host, cells) {
+  const key = placeKey(cells);
+  if (!key) return [element("p.muted", "Name a step or an item, to see what similar ones had.")];
   const { results } = await ask("../suggestions/missing/", { query: { column: key, text: cells[key].slice(0, 300) } });
   const item = (found) => {
     const onAdd = ({ currentTarget }) => {
@@ -51,12 +52,21 @@ async function repeated(host, close) {
   return [element("h3", "Nearly the same"), results.length ? element("ul", results.map(item)) : element("p.muted", "No two rows of a step say the same.")];
 }
 
+function section(parts) {
+  const node = element("section", element("p.muted", "Searching…"));
+  parts.catch((error) => [element("p.problem", explain(error))]).then((children) => node.replaceChildren(...children));
+  return node;
+}
+
 export function openReview(host) {
-  const sections = [missing(host), repeated(host, () => dialog.close())].map((parts) => {
-    const section = element("section", element("p.muted", "Searching…"));
-    parts.catch((error) => [element("p.problem", explain(error))]).then((children) => section.replaceChildren(...children));
-    return section;
-  });
-  const dialog = openDialog("reuse", "Suggestions", [dialogHead("Suggestions"), ...sections]);
+  const places = new Map(host.rows().filter(({ cells }) => placeOf(cells)).map(({ cells }) => [placeOf(cells), cells]));
+  // A blank row continues the last step.
+  const first = placeOf(host.current()?.cells ?? {}) ?? [...places.keys()].at(-1);
+  const lacking = (place) => section(missing(host, places.get(place) ?? {}));
+  const option = (place) => element("option", { value: place }, shorten(place));
+  const picker = element("select", { "aria-label": "Step or item", onchange: () => picker.nextSibling.replaceWith(lacking(picker.value)) }, [...places.keys()].map(option));
+  picker.value = first;
+  const parts = [places.size > 1 && picker, lacking(first), section(repeated(host, () => dialog.close()))];
+  const dialog = openDialog("reuse", "Suggestions", [dialogHead("Suggestions"), ...parts]);
   dialog.addEventListener("close", host.focus);
 }

@@ -3,15 +3,12 @@
 
 import { byId, clamp, element, setAttribute, setText, shorten } from "../dom.js";
 import { on, tell } from "../events.js";
-import { ask } from "../data/server.js";
 import { store } from "../data/store.js";
 import { Writing } from "../data/writing.js";
 import { cancelEdit, editor, input } from "../view/editor.js";
 import { goTo } from "../view/selection.js";
-import { causeCells, causesOf, describe, insertCauses, isHere } from "./taking.js";
+import { PAUSE_MS, bring, describe, find, isHere, isWorthAsking, repeatWarning } from "./taking.js";
 
-const COLUMNS = new Set(["item", "step", "function", "requirement", "hazard", "name", "effect", "cause", "prevention_controls", "detection_controls", "controls"]);
-const PAUSE_MS = 200;
 const EDGE = 8;
 
 const list = element("ul", { id: "suggestions", role: "listbox", "aria-label": "Similar rows" });
@@ -19,12 +16,6 @@ const box = element("div.suggestions", { hidden: "" }, list, element("p.muted", 
 let shown = [];
 let chosen = -1;
 let due;
-
-function find(key, text, row) {
-  const query = { column: key, text: text.slice(0, 300), limit: 5, row: row?.code ?? "" };
-  // Typing goes on without suggestions when the server cannot be reached.
-  return ask("../suggestions/", { query }).then(({ results }) => results, () => []);
-}
 
 function choose(index) {
   chosen = index;
@@ -45,7 +36,7 @@ function show(results) {
   box.hidden = !results.length;
   setAttribute(input, "aria-controls", box.hidden ? "grid" : list.id);
   const item = (found, n) => {
-    const warning = found.duplicate && editor.cell.column.key === "name" && element("span.badge.warning", "Already in this step");
+    const warning = repeatWarning(found, editor.cell.column.key);
     return element("li", { id: `suggestion-${n}`, role: "option", onclick: () => take(found) }, describe(found, editor.cell.column.key, isHere(found)), warning);
   };
   list.replaceChildren(...results.map(item));
@@ -55,7 +46,6 @@ function show(results) {
   place();
 }
 
-/** Fills the typed cell and the row's empty ones, and adds a row for each further cause. */
 function take(found) {
   const { cell } = editor;
   const { key } = cell.column;
@@ -63,14 +53,8 @@ function take(found) {
   cancelEdit();
   const writing = new Writing();
   const row = cell.row ? (store.rows.list.find(({ id }) => id === cell.row.id) ?? cell.row) : writing.addRow([cell.column]);
-  const causes = key === "name" ? causesOf(found).filter(({ cause }) => !cause || cause !== row.cells.cause) : [];
-  const own = key === "cause" ? found.causes.find(({ cause }) => cause === found.cause) : !row.cells.cause && causes.shift();
-  const brought = { ...(key === "name" && { effect: found.effect }), ...(own && causeCells(own)) };
   writing.set({ ...cell, row }, found[key]);
-  for (const column of store.sheet.columns) {
-    if (brought[column.key] && column.key !== key && !row.cells[column.key]) writing.set({ row, column, index: 0 }, brought[column.key]);
-  }
-  writing.edits.push(...insertCauses(causes, row.id));
+  bring(writing, row, key, found);
   writing.save();
   goTo(row.id, key);
 }
@@ -80,7 +64,7 @@ function onEditing() {
   const { cell } = editor;
   const text = input.value;
   if (chosen >= 0) choose(-1);
-  if (!COLUMNS.has(cell?.column.key) || text.trim().length < (/^[\0-\u2e7f]*$/.test(text) ? 3 : 2)) return show([]);
+  if (!isWorthAsking(cell?.column.key, text)) return show([]);
   due = setTimeout(async () => {
     const isCurrent = () => editor.cell === cell && input.value === text;
     const results = isCurrent() ? await find(cell.column.key, text, cell.row) : [];
