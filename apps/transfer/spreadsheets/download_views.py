@@ -42,8 +42,10 @@ def _round_number(request: HttpRequest) -> int | None:
 def worksheet(
     request: HttpRequest, actor: Actor, project: Project, file_format: str
 ) -> HttpResponse:
-    number = _round_number(request)
-    return files.worksheet_file(actor, project, file_format, round_number=number).response()
+    number, as_grid = _round_number(request), request.GET.get("columns") == "grid"
+    return files.worksheet_file(
+        actor, project, file_format, round_number=number, as_grid=as_grid
+    ).response()
 
 
 @project_page()

@@ -23,14 +23,20 @@ from apps.worksheets.spreadsheets import export
 
 
 def worksheet_file(
-    actor: Actor, project: Project, file_format: str, *, round_number: int | None = None
+    actor: Actor,
+    project: Project,
+    file_format: str,
+    *,
+    round_number: int | None = None,
+    as_grid: bool = False,
 ) -> Download:
     """The worksheet with the ratings of a round, by default the latest. It imports back."""
     file = _round_file(actor, project, round_number)
     done = [
         each for each in rerating_records(project) if each.round <= (round_number or each.round)
     ]
-    table = export.worksheet_table(file, Baseline.of(source_of(project), file.failure_modes), done)
+    baseline = Baseline.of(source_of(project), file.failure_modes)
+    table = export.worksheet_table(file, baseline, done, as_grid=as_grid)
     return _download(project, "worksheet", file_format, table)
 
 

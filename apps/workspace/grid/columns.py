@@ -6,6 +6,7 @@ from typing import Any
 from apps.engine.criteria import Criteria, PriorityTable
 from apps.projects.models import Factor
 from apps.reviews.models import Action
+from apps.worksheets.arrangement import follows, hidden_texts, places_in
 from apps.worksheets.columns import COLUMNS, KEYS, SEVERITY
 from apps.worksheets.studies import STUDIES, Study
 
@@ -30,16 +31,8 @@ _RESULTS = {
 }
 _FIGURES = {key for study in STUDIES.values() for key in study.figures}
 _RESERVED = {*KEYS, *_RESULTS, *_FIGURES, "code", "effects", "lower_mode"}
-# The column that each standard factor follows, as on the usual forms.
-_FACTOR_PLACES = {SEVERITY: "effect", "O": "prevention_controls"}
-# Hidden while no row has text in them.
-_OPTIONAL = {"area", "item", "work_element", "controls", "lower_mode"}
-_OPTIONAL |= {"item_function", "process_characteristic", "filter_code"}
 # These have views of their own.
 _PLAN = {column.key for column in COLUMNS if column.plan}
-# Also hidden while empty, but only in a longer worksheet. In a new one, people expect the form.
-_OF_THE_FORM = {"step_number", "step", "function", "requirement", "special_characteristic"}
-_LONGER = 10
 # The score of these methods would only repeat another column.
 _SCORE_IS_SHOWN = ("rpn", "action-priority")
 _AFTER = {"verdict": "risk"}
@@ -60,9 +53,8 @@ def grid_columns(
     method: str | None,
 ) -> list[dict[str, Any]]:
     """`used` are the keys of the text columns that hold any text. `method` is the latest run's."""
-    hidden = _hidden(used, rows)
+    hidden = hidden_texts(study, used, rows)
     if study.layout:
-        hidden = {"lower_mode", *KEYS} - {*study.layout, *used}
         hidden |= study.figures.keys() - study.figures_for([factor.code for factor in factors])
         if "revised" not in study.layout:
             hidden |= {"revised_verdict", *(REVISED + factor.code for factor in factors)}
@@ -99,7 +91,7 @@ def grid_columns(
         listed |= {"plan": True} if text.plan else {}
         columns.append(column(text.key, text.heading, kind, text.level, **listed))
         for factor in factors:
-            if _FACTOR_PLACES.get(factor.code, "controls") == text.key:
+            if follows(factor.code) == text.key:
                 level = "mode" if factor.code == SEVERITY else "cause"
                 key, symbol = rating_key(factor.code), study.symbols.get(factor.code, factor.code)
                 columns.append(column(key, symbol, "rating", level, factor=factor.code))
@@ -126,21 +118,7 @@ def grid_columns(
 
 
 def _in_order(columns: list[dict[str, Any]], layout: Sequence[str]) -> list[dict[str, Any]]:
-    """A column that the layout does not name stays behind the one that it follows."""
-    places, place = {}, -1
-    for column in columns:
-        key = column["key"]
-        name = {ACTION: "actions", REVISED: "revised"}.get(key[: key.find(".") + 1], key)
-        places[key] = place = layout.index(name) if name in layout else place
+    keys, blocks = [each["key"] for each in columns], {ACTION: "actions", REVISED: "revised"}
+    names = (blocks.get(key[: key.find(".") + 1], key) for key in keys)
+    places = dict(zip(keys, places_in(layout, names), strict=True))
     return sorted(columns, key=lambda column: places[column["key"]])
-
-
-def _hidden(used: set[str], rows: int) -> set[str]:
-    hidden = set(_OPTIONAL)
-    if "controls" in used:
-        hidden |= {"prevention_controls", "detection_controls"}
-    if "item" in used:
-        hidden.add("step")
-    if rows >= _LONGER:
-        hidden |= _OF_THE_FORM
-    return hidden - used

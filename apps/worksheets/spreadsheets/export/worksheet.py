@@ -3,12 +3,14 @@
 import datetime as dt
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from itertools import chain
 from operator import attrgetter
 
 import numpy as np
 
 from apps.engine.panel import Panel
 from apps.engine.scales import load_scale
+from apps.worksheets.arrangement import follows, hidden_texts, places_in
 from apps.worksheets.baseline import Baseline
 from apps.worksheets.columns import COLUMNS
 from apps.worksheets.project_file import FailureModeRecord, ProjectFile, Rating, to_panel
@@ -35,6 +37,7 @@ from apps.worksheets.standing import level_of
 from apps.worksheets.studies import STUDIES
 
 _Getter = Callable[[FailureModeRecord], Value]
+_Columns = list[tuple[str, _Getter]]
 
 
 def with_settings(table: FlatTable, settings: Settings) -> FlatTable:
@@ -61,12 +64,17 @@ def _mean_levels(panel: Panel) -> dict[str, dict[str, float | None]]:
 
 
 def worksheet_table(
-    project: ProjectFile, baseline: Baseline | None = None, reratings: Iterable[ReratingRecord] = ()
+    project: ProjectFile,
+    baseline: Baseline | None = None,
+    reratings: Iterable[ReratingRecord] = (),
+    *,
+    as_grid: bool = False,
 ) -> FlatTable:
     """With one expert the factors' columns hold the ratings. With a panel they hold its mean
     level, and each expert's ratings follow further right.
 
     A row that was rated again keeps its original ratings there, and has the new ones as revised.
+    Programs rely on the released columns and their order, so those of the grid are an option.
     """
     rated = {row.mode.code: row for row in rated_rows(project, reratings)}
     project = as_on_paper(project, list(rated.values()))
@@ -77,7 +85,7 @@ def worksheet_table(
     headings = rating_headings(project)
     is_panel = len(project.experts) != 1
 
-    def texts(*families: str, plan: bool = False) -> list[tuple[str, _Getter]]:
+    def texts(*families: str, plan: bool = False) -> _Columns:
         """A column that the plainest form lacks is there only if it holds something."""
         return [
             (column.heading, attrgetter(column.key))
@@ -90,11 +98,11 @@ def worksheet_table(
     def rating(factor: str, expert: str) -> tuple[str, _Getter]:
         return headings[factor, expert], lambda mode: _cell(mode.ratings.get(expert, {}), factor)
 
-    def summary(factor: str) -> list[tuple[str, _Getter]]:
+    def summary(factor: str) -> _Columns:
         if factor not in codes:
             return []
         heading = factor_heading(project, factor)
-        columns: list[tuple[str, _Getter]] = [
+        columns: _Columns = [
             (heading + MEAN, lambda mode: _rounded(mean(mode, factor)))
             if is_panel
             else rating(factor, project.experts[0].code)
@@ -121,22 +129,31 @@ def worksheet_table(
             getattr(rated[mode.code], stage).figures["verdict"]
         )
 
-    def if_used(*columns: tuple[str, _Getter]) -> list[tuple[str, _Getter]]:
+    def if_used(*columns: tuple[str, _Getter]) -> _Columns:
         return [column for column in columns if any(map(column[1], modes))]
 
-    columns: list[tuple[str, _Getter]] = [("Code", attrgetter("code"))]
-    columns += [*texts("area", "item", "mode", "effect"), *severity_column(modes), *summary("S")]
-    columns += [*texts("note", "cause"), *summary("O"), *texts("controls"), *summary("D")]
-    columns += [each for code in codes if code not in ("S", "O", "D") for each in summary(code)]
-    columns += [("RPN", rpn("original")), ("Priority", priority("original"))]
-    sources = []
+    actions, sources = [], []
     for index in range(min(max([1, *(len(mode.actions) for mode in modes)]), 60)):
         *usual, kind, done_at, source = (_action_column(field, index) for field in ACTION_COLUMNS)
-        columns += [*usual, *if_used(kind, done_at)]
+        actions += [*usual, *if_used(kind, done_at)]
         sources += if_used(source)
-    columns += if_used((ACCEPTED, lambda mode: mode.acceptance.reason if mode.acceptance else None))
-    columns += [_own_column("Revised ", "revised", code) for code in codes]
-    columns += if_used(("Revised RPN", rpn("revised")), ("Revised priority", priority("revised")))
+    actions += if_used((ACCEPTED, lambda mode: mode.acceptance.reason if mode.acceptance else None))
+    revised = [_own_column("Revised ", "revised", code) for code in codes]
+    revised += if_used(("Revised RPN", rpn("revised")), ("Revised priority", priority("revised")))
+    last = {
+        "verdict": [("RPN", rpn("original")), ("Priority", priority("original"))],
+        "actions": actions,
+        "revised": revised,
+    }
+    columns: _Columns = [("Code", attrgetter("code"))]
+    if as_grid:
+        columns += _as_in_grid(project, {code: summary(code) for code in codes}, last)
+    else:
+        columns += [*texts("area", "item", "mode", "effect"), *severity_column(modes)]
+        columns += [*summary("S"), *texts("note", "cause"), *summary("O"), *texts("controls")]
+        columns += summary("D")
+        columns += [each for code in codes if code not in ("S", "O", "D") for each in summary(code)]
+        columns += chain(*last.values())
     columns += if_used(*(_own_column(PREDICTED, "predicted", code) for code in codes))
     printed = len(columns)
     columns += [rating(*pair) for pair in headings if is_panel]
@@ -149,6 +166,25 @@ def worksheet_table(
     rows = [[value(mode) for _, value in columns] for mode in project.failure_modes]
     table = FlatTable("Worksheet", [heading for heading, _ in columns], rows, printed)
     return with_settings(table, Settings(project, baseline=baseline))
+
+
+def _as_in_grid(
+    project: ProjectFile, ratings: dict[str, _Columns], last: dict[str, _Columns]
+) -> _Columns:
+    """`ratings` are by factor, and `last` by their name in a study's layout."""
+    modes, study = project.failure_modes, STUDIES[project.study]
+    used = {column.key for column in COLUMNS if any(getattr(m, column.key) for m in modes)}
+    shown = used | {column.key for column in study.columns} - hidden_texts(study, used, len(modes))
+    blocks: list[tuple[str, _Columns]] = []
+    for column in COLUMNS:
+        if column.key in shown and not column.plan:
+            more = severity_column(modes) if column.key == "effect" else []
+            blocks.append((column.key, [(column.heading, attrgetter(column.key)), *more]))
+        blocks += [each for each in ratings.items() if follows(each[0]) == column.key]
+    blocks += last.items()
+    places = places_in(study.layout, (name for name, _ in blocks))
+    in_order = sorted(range(len(blocks)), key=places.__getitem__)
+    return [column for index in in_order for column in blocks[index][1]]
 
 
 def _rounded(number: float | None) -> float | None:
