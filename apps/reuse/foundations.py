@@ -17,7 +17,7 @@ from apps.projects.access import (
     projects_of,
 )
 from apps.projects.errors import Conflict, Stale
-from apps.projects.models import Event, FailureMode, Project
+from apps.projects.models import Event, Project
 from apps.projects.records import source_of, structure_file
 from apps.reuse.models import Foundation, FoundationLink
 from apps.transfer.merging.plan import Plan, apply_plan
@@ -26,7 +26,6 @@ from apps.transfer.merging.three_way import Change, Choices, Difference, Incomin
 from apps.worksheets.baseline import Baseline
 from apps.worksheets.columns import BY_ROLE
 from apps.worksheets.project_file import ProjectFile
-from apps.workspace.changes import remove
 
 NO_FOUNDATION = "This project has no foundation that you may read."
 
@@ -42,12 +41,11 @@ class Status:
 
 @dataclass(frozen=True)
 class Update:
-    """What a foundation offers. `removed` are the project's rows that it would remove."""
+    """What a foundation offers."""
 
     foundation: Project
     baseline: Baseline
     plan: Plan
-    removed: list[FailureMode]
 
     @property
     def offers(self) -> list[Difference]:
@@ -57,11 +55,17 @@ class Update:
 
     @property
     def digest(self) -> str:
-        return _digest([self.baseline.to_json(), [offer.id for offer in self.offers]])
+        return digest_of([self.baseline.to_json(), [offer.id for offer in self.offers]])
 
 
-def _digest(data: object) -> str:
+def digest_of(data: object) -> str:
     return hashlib.sha256(json.dumps(data).encode()).hexdigest()
+
+
+def foundation_id(project: Project) -> str:
+    """It stays the same when the project moves to another installation."""
+    marks = Foundation.objects.filter(project=project)
+    return marks.values_list("imported_id", flat=True).first() or source_of(project)
 
 
 def _offered(foundation: Project) -> tuple[ProjectFile, Baseline]:
@@ -70,12 +74,12 @@ def _offered(foundation: Project) -> tuple[ProjectFile, Baseline]:
     file.experts = []
     for row in file.failure_modes:
         row.revised, row.predicted = {}, {}
-    return file, Baseline.of(source_of(foundation), file.failure_modes)
+    return file, Baseline.of(foundation_id(foundation), file.failure_modes)
 
 
 @lru_cache(maxsize=256)
 def _current_digest(foundation: Project, stamp: str | None) -> str:
-    return _digest(_offered(foundation)[1].to_json())
+    return digest_of(_offered(foundation)[1].to_json())
 
 
 @transaction.atomic
@@ -108,12 +112,14 @@ def link_copies(events: list[Event]) -> None:
         if mark := Foundation.objects.filter(project=source).select_related("project").first():
             _clear_identity(event.project)
             # From the copy itself, since the foundation may have changed in the meantime.
-            baseline = replace(_offered(event.project)[1], source=source_of(mark.project)).to_json()
+            baseline = replace(
+                _offered(event.project)[1], source=foundation_id(mark.project)
+            ).to_json()
             FoundationLink.objects.create(
                 project=event.project,
                 foundation=mark.project,
                 baseline=baseline,
-                digest=_digest(baseline),
+                digest=digest_of(baseline),
             )
 
 
@@ -140,7 +146,7 @@ def status_of(actor: Actor, project: Project) -> Status:
 def plan_update(actor: Actor, project: Project, choices: Choices | None = None) -> Update:
     """Only for those who may read the foundation too."""
     link = _links(get_project(actor, project.pk)).first()
-    foundation = link and projects_of(actor).filter(pk=link.foundation_id).first()
+    foundation = link and projects_of(actor).filter(pk=link.foundation_id or 0).first()
     if not link or not foundation:
         raise Conflict(NO_FOUNDATION)
     (file, baseline), before = _offered(foundation), Baseline.read(link.baseline)
@@ -156,14 +162,13 @@ def plan_update(actor: Actor, project: Project, choices: Choices | None = None) 
     plan = plan_merge(actor, project, incoming, merge)
     gone = {link.local_codes.get(code, code) for code in before.rows if code not in baseline.rows}
     gone &= set(plan.absent)
-    removed = []
     for row in project.failure_modes.all() if gone else ():
         change = Change("failure_mode", row.code, "Deleted row", row.name, "(deleted)")
         # Its ratings and actions would go too, so it is never taken without a choice.
         if row.code in gone and merge.takes("both", change):
-            removed.append(row)
+            plan.removed.append(row)
     plan.differences = list(merge.differences.values())
-    return Update(foundation, baseline, plan, removed)
+    return Update(foundation, baseline, plan)
 
 
 @transaction.atomic
@@ -176,12 +181,10 @@ def update_from_foundation(
         raise Stale("The foundation or the project has changed meanwhile. Check the changes again.")
     update = plan_update(actor, project, choices)
     codes = apply_plan(actor, project, update.plan)
-    for row in update.removed:
-        remove(actor, row)
     baseline = update.baseline.to_json()
     _links(project).update(
         baseline=baseline,
-        digest=_digest(baseline),
+        digest=digest_of(baseline),
         local_codes={c: codes.get(c, "") for c in update.baseline.rows if codes.get(c) != c},
     )
     if offers := update.offers:

@@ -1,8 +1,7 @@
-"""Like members, these belong to the installation and are not in a project file."""
-
 from django.db import models
 
 from apps.projects.models import Project
+from apps.worksheets.project_file.fields import MAX_CODE_LENGTH
 
 
 class RowsStamp(models.Model):
@@ -16,11 +15,14 @@ class Foundation(models.Model):
     """Marks a project whose changes are offered to the projects that were started from it."""
 
     project = models.OneToOneField(Project, models.CASCADE, primary_key=True, related_name="+")
+    # The `foundation_id` of the project file that it came from, if it did.
+    imported_id = models.CharField(max_length=MAX_CODE_LENGTH, blank=True, default="")
 
 
 class FoundationLink(models.Model):
     project = models.OneToOneField(Project, models.CASCADE, primary_key=True, related_name="+")
-    foundation = models.ForeignKey(Project, models.CASCADE, related_name="+")
+    # Null while the project file of the foundation, which `baseline` names, is not imported.
+    foundation = models.ForeignKey(Project, models.CASCADE, null=True, related_name="+")
     # The foundation when its changes were last reviewed, as a `Baseline`, and a hash of that.
     baseline = models.JSONField()
     digest = models.CharField(max_length=64)

@@ -9,6 +9,8 @@ from apps.projects.records import stored_logo, stored_look
 from apps.rankings.storage import to_text
 from apps.reviews.selectors.designs import design_records, readable_links
 from apps.transfer import history_records, review_records, round_records, run_records
+from apps.transfer.merging import last_import
+from apps.transfer.signals import project_exported
 from apps.worksheets import progress
 from apps.worksheets.project_file import ProjectFile
 from apps.worksheets.project_file.decoding import check_size
@@ -28,6 +30,8 @@ def export_project(
     round_records.export_records(project, file)
     review_records.export_actions(project, file)
     file.design_fmeas = design_records(readable_links(actor, project))
+    last_import.export_records(project, file)
+    project_exported.send(Project, actor=actor, project=project, file=file)
     if past:
         run_records.export_records(project, file, earlier_runs=earlier_runs)
         review_records.export_records(project, file)

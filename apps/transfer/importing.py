@@ -17,6 +17,8 @@ from apps.projects.models import Member, Project, Role
 from apps.projects.services.projects import create_structure
 from apps.reviews.services.designs import import_designs
 from apps.transfer import history_records, review_records, round_records, run_records
+from apps.transfer.merging import last_import
+from apps.transfer.signals import project_imported
 from apps.worksheets.project_file import ProjectFile
 
 
@@ -41,6 +43,7 @@ def delete_unfinished() -> None:
 def _import_bulk(actor: Actor, project: Project, file: ProjectFile, *, created: bool) -> None:
     history_records.import_records(project, file)
     round_records.import_records(project, file)
+    last_import.import_records(project, file)
     audit.record(
         actor if created else replace(actor, via="import"),
         project,
@@ -63,3 +66,4 @@ def _import_bulk(actor: Actor, project: Project, file: ProjectFile, *, created: 
     review_records.import_actions(actor, project, file)
     review_records.import_records(project, file)
     import_designs(actor, project, file.design_fmeas)
+    project_imported.send(Project, actor=actor, project=project, file=file)

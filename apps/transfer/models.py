@@ -21,3 +21,13 @@ class Upload(models.Model):
     layout = models.JSONField(default=dict)
     name = models.CharField(max_length=MAX_NAME_LENGTH, blank=True)
     created_at = models.DateTimeField(default=timezone.now)
+
+
+class LastImport(models.Model):
+    """What imported spreadsheets last said in each cell, apart from its own downloads."""
+
+    project = models.OneToOneField(Project, models.CASCADE, primary_key=True, related_name="+")
+    # A `Baseline`, by the project's codes of rows and experts.
+    baseline = models.JSONField()
+    # The codes of its rows that the last file no longer had.
+    earlier = models.JSONField(default=list)

@@ -74,6 +74,11 @@ def cells_of(row: FailureModeRecord) -> dict[Key, object]:
     return cells
 
 
+def hashes_of(row: FailureModeRecord) -> dict[Key, str]:
+    """Those of the cells that hold something."""
+    return {key: cell_hash(value) for key, value in cells_of(row).items() if value}
+
+
 @dataclass(frozen=True)
 class Baseline:
     """`source` names the project. `rows` has, in order, each row's hashes for `keys`, joined."""
@@ -84,16 +89,16 @@ class Baseline:
 
     @classmethod
     def of(cls, source: str, records: Iterable[FailureModeRecord]) -> Self:
+        return cls.of_hashes(source, ((record.code, hashes_of(record)) for record in records))
+
+    @classmethod
+    def of_hashes(cls, source: str, cells: Iterable[tuple[str, dict[Key, str]]]) -> Self:
         places: dict[Key, int] = {}
         rows = {}
-        for record in records:
-            hashes = {
-                places.setdefault(key, len(places)): cell_hash(value)
-                for key, value in cells_of(record).items()
-                if value
-            }
+        for code, given in cells:
+            hashes = {places.setdefault(key, len(places)): each for key, each in given.items()}
             joined = "".join(hashes.get(place, BLANK) for place in range(len(places)))
-            rows[record.code] = joined.rstrip(BLANK)
+            rows[code] = joined.rstrip(BLANK)
         return cls(source, list(places), rows)
 
     def to_json(self) -> dict[str, Any]:

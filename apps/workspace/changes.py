@@ -1,5 +1,6 @@
 """Changes in mid-study. Each has a function that says beforehand what it does to the ratings."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.db import transaction
@@ -13,7 +14,7 @@ from apps.panels.storage import hold_ratings
 from apps.projects.access import get_project, lock_project_as_editor
 from apps.projects.models import Expert, Factor, FailureMode, Part, Project
 from apps.projects.services.parts import P, reload, remove_part, update_part
-from apps.projects.services.rows import RowWriter
+from apps.projects.services.rows import RowWriter, unlink_rows
 from apps.workspace.grid import trash
 from apps.workspace.grid.draft import Draft
 from apps.workspace.grid.severities import keeping_severity
@@ -143,6 +144,14 @@ def remove(actor: Actor, part: P, *, version: int | None = None) -> None:
     elif not project.anonymous:
         trash.record_lost_ratings(actor, project, ratings, "")
     remove_part(actor, part, version=version)
+
+
+def remove_rows(actor: Actor, project: Project, rows: Sequence[FailureMode], **_: object) -> None:
+    """`remove` for many rows, in a transaction that has locked the project."""
+    unlink_rows(actor, project, rows)
+    codes = list(project.failure_modes.values_list("code", flat=True))
+    above = dict(zip(codes, ["", *codes], strict=False))
+    trash.delete_rows(actor, project, {r.code: {"after": above[r.code], "links": []} for r in rows})
 
 
 def _given(part: P) -> QuerySet[Rating]:

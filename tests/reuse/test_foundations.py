@@ -4,10 +4,17 @@ from apps.accounts.actor import Actor
 from apps.projects.errors import Conflict
 from apps.projects.models import FailureMode, Member
 from apps.projects.services.parts import add_part, update_part
-from apps.reuse.foundations import plan_update, set_foundation, status_of, update_from_foundation
-from apps.transfer.exporting import export_project
+from apps.reuse.foundations import (
+    Status,
+    plan_update,
+    set_foundation,
+    status_of,
+    update_from_foundation,
+)
+from apps.transfer.exporting import export_project, to_bytes
 from apps.transfer.importing import import_project
 from apps.transfer.merging.three_way import Choices
+from apps.worksheets.project_file import parse
 from apps.workspace.changes import remove
 from apps.workspace.grid.edits import edit_worksheet
 from apps.workspace.services import copy_project
@@ -131,3 +138,18 @@ def test_a_project_does_not_take_its_foundation_s_number(actor, make_project):
     line = copy_project(actor, source, "Line 2")
     line.refresh_from_db()
     assert line.header == {"team": "Ann"}
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_the_link_travels_in_project_files(actor, foundation, line, viewer, step):
+    change(actor, line, "FM9", cause="Ours")
+    files = [parse(to_bytes(export_project(actor, each))) for each in (foundation, line)]
+    other = Actor(user=viewer)
+    assert status_of(other, import_project(other, files[1])).foundation is None
+    moved, copy = [import_project(other, file) for file in files[::step]][::step]
+    assert status_of(other, copy) == Status(False, moved, has_changed=False)
+    change(other, moved, "FM8", cause="Theirs")
+    assert [offer.after for offer in plan_update(other, copy).offers] == ["Theirs"]
+    assert export_project(other, moved).foundation_id == files[0].foundation_id
+    Member.objects.create(project=line, user=viewer, role="viewer")
+    assert export_project(other, line).started_from is None

@@ -17,6 +17,7 @@ from apps.reviews.history.entries import entries
 from apps.reviews.selectors.revisions import compare_revisions, out_of_date
 from apps.transfer.exporting import export_project, to_bytes
 from apps.transfer.importing import import_project
+from apps.transfer.merging.three_way import Choices
 from apps.transfer.spreadsheets.downloads import worksheet_file
 from apps.transfer.spreadsheets.services import (
     import_spreadsheet,
@@ -58,7 +59,9 @@ def test_every_declared_column_goes_everywhere(study, actor, api, lead_client): 
     def upload(row):
         headings = ["Code", *(column.heading for column in columns), *factors]
         sheet = as_csv([headings, ["FM1", *row.values(), *[1] * len(factors)]])
-        update_from_spreadsheet(actor, project, read_for(project, sheet, "pump.csv"))
+        reading = read_for(project, sheet, "pump.csv")
+        update_from_spreadsheet(actor, project, reading)
+        return reading
 
     upload(first)
     assert texts(project) == first
@@ -90,7 +93,10 @@ def test_every_declared_column_goes_everywhere(study, actor, api, lead_client): 
     (changed,) = compare_revisions(actor, revision).failure_modes
     assert {(change.before, change.after) for change in changed.changes} == expected
 
-    upload(first)
+    sheet = upload(first)
+    assert texts(project) == second
+    kept = frozenset(each.id for each in plan_update(actor, project, sheet).kept)
+    update_from_spreadsheet(actor, project, sheet, choices=Choices(take=kept))
     assert texts(project) == first
 
 

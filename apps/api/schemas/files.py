@@ -1,5 +1,6 @@
 """Uploads, and what was read from them."""
 
+from dataclasses import replace
 from typing import Literal
 
 from pydantic import Field
@@ -25,16 +26,28 @@ class ImportQuery(SheetQuery):
     name: Name = Field("", description="The project's name, if not the one in the file.")
 
 
-class UpdateQuery(SheetQuery):
-    digest: str | None = Field(None, description="A preview's. Refused if that no longer holds.")
+class ChoicesQuery(SheetQuery):
     take: str = Field("", description="Ids, with commas, at which the file's value stands.")
     keep: str = Field("", description="Ids, with commas, at which the project's value stands.")
-    conflicts: Literal["take", "keep"] | None = Field(None, description="For all other conflicts.")
+    conflicts: Literal["take", "keep", "ask"] | None = Field(
+        None,
+        description="For all other conflicts; `ask` refuses them. Left out, it is `take` if the "
+        "file is no download of this project and no id is given, and otherwise `ask`.",
+    )
+    deletions: Literal["keep", "take"] = Field(
+        "keep", description="For all other `deletions`. With `take`, a changed row is a conflict."
+    )
 
-    @property
-    def choices(self) -> Choices:
+    def choices(self, *, is_download: bool) -> Choices:
         take, keep = (ids.replace(",", " ").split() for ids in (self.take, self.keep))
-        return Choices.of(take, keep, self.conflicts)
+        # Release 1.0 knew no conflicts, and its clients expect the file to be applied.
+        is_released = not (is_download or take or keep or self.deletions == "take")
+        conflicts = self.conflicts or ("take" if is_released else "ask")
+        return replace(Choices.of(take, keep, conflicts), deletions=self.deletions)
+
+
+class UpdateQuery(ChoicesQuery):
+    digest: str | None = Field(None, description="A preview's. Refused if that no longer holds.")
 
 
 class ExportQuery(Query):
@@ -47,6 +60,12 @@ class ExportQuery(Query):
 
 class RoundQuery(Query):
     round: Number | None = Field(None, description="Left out, it is the latest round.")
+
+
+class WorksheetFileQuery(RoundQuery):
+    columns: Literal["fixed", "grid"] = Field(
+        "fixed", description="`grid` gives the columns that the worksheet page shows, in its order."
+    )
 
 
 class FormQuery(Query):
@@ -96,14 +115,17 @@ class MergeDifference(SheetChange):
     taken: bool | None = Field(description="Null for a conflict that is not settled.")
 
 
+class RowDeletion(MergeDifference):
+    changed: bool = Field(description="Whether the project has changed the row meanwhile.")
+
+
 class SheetUpdate(SheetPreview):
     changes: list[SheetChange]
-    three_way: bool = Field(description="False unless the file was downloaded from this project.")
-    conflicts: list[MergeDifference] = Field(
-        description="What both sides changed since the download."
-    )
+    three_way: bool = Field(description="Whether a download or an earlier import is the base.")
+    conflicts: list[MergeDifference] = Field(description="What both sides changed since then.")
     kept: list[MergeDifference] = Field(description="What only the project changed since then.")
+    deletions: list[RowDeletion] = Field(description="Rows that were deleted in the file.")
     notices: list[str]
-    absent: list[str] = Field(description="Failure modes that the sheet lacks. They are kept.")
+    absent: list[str] = Field(description="Failure modes that the sheet lacks, and that are kept.")
     blocker: str = Field(description="Why it cannot be applied; empty if it can.")
     digest: str

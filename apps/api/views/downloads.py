@@ -4,7 +4,7 @@ from django.http import HttpResponse
 
 from apps.api.endpoint import ProjectEndpoint, operation
 from apps.api.responses import project_file_response
-from apps.api.schemas.files import ExportQuery, FormQuery, RoundQuery
+from apps.api.schemas.files import ExportQuery, FormQuery, WorksheetFileQuery
 from apps.api.views.experts import ExpertEndpoint
 from apps.api.views.revisions import RevisionEndpoint
 from apps.api.views.rounds import RoundEndpoint
@@ -42,10 +42,14 @@ class Worksheet(ProjectEndpoint):
     tag = "Import and export"
 
     @operation("export_worksheet")
-    def get(self, query: RoundQuery) -> HttpResponse:
+    def get(self, query: WorksheetFileQuery) -> HttpResponse:
         """Download the worksheet, which imports back."""
         return downloads.worksheet_file(
-            self.actor, self.project, self.file_format, round_number=query.round
+            self.actor,
+            self.project,
+            self.file_format,
+            round_number=query.round,
+            as_grid=query.columns == "grid",
         ).response()
 
 

@@ -40,6 +40,7 @@ def _update(reading: Reading, plan: Plan) -> schemas.SheetUpdate:
         changes=changes,
         conflicts=[schemas.MergeDifference.of(each) for each in plan.conflicts],
         kept=[schemas.MergeDifference.of(each) for each in plan.kept],
+        deletions=[schemas.RowDeletion.of(d, changed=d.side == "both") for d in plan.deletions],
         blocker=plan.blocker or plan.unsettled,
         **dict(_preview(reading)),
     )
@@ -91,9 +92,9 @@ class Update(_UploadEndpoint, ProjectEndpoint):
     def post(self, query: schemas.UpdateQuery) -> schemas.SheetUpdate:
         """Update a project from a spreadsheet or an expert's rating form.
 
-        Rows are matched by code. Nothing is removed, and either all of it is saved or none. Of a
-        file that was downloaded from this project, only what was edited in it is applied. A cell
-        that both sides changed is refused until `take`, `keep` or `conflicts` settles it.
+        Rows are matched by code, and either all of it is saved or none. Only what was edited in
+        the file since its download, or since the last import, is applied. `take`, `keep` and
+        `conflicts` settle what both sides changed. A row is removed only if you ask for it.
         """
         upload = upload_in(self.request, query)
         reading = _read(upload, self.project)
@@ -102,14 +103,16 @@ class Update(_UploadEndpoint, ProjectEndpoint):
             self.project,
             reading,
             digest=upload.query.digest,
-            choices=upload.query.choices,
+            choices=upload.query.choices(is_download=services.is_download(self.project, reading)),
         )
         return _update(reading, plan)
 
 
 class UpdatePreview(_UploadEndpoint, ProjectEndpoint):
     @operation("preview_update", writes=False, lead=True, takes=SPREADSHEET)
-    def post(self, query: schemas.SheetQuery) -> schemas.SheetUpdate:
+    def post(self, query: schemas.ChoicesQuery) -> schemas.SheetUpdate:
         """See what a spreadsheet would change in a project, without changing it."""
-        reading = _read(upload_in(self.request, query), self.project)
-        return _update(reading, services.plan_update(self.actor, self.project, reading))
+        upload = upload_in(self.request, query)
+        reading = _read(upload, self.project)
+        choices = upload.query.choices(is_download=services.is_download(self.project, reading))
+        return _update(reading, services.plan_update(self.actor, self.project, reading, choices))

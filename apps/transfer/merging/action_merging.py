@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from itertools import count, takewhile
 from typing import Any
 
+from rapidfuzz import fuzz
+
 from apps.reviews.models import Action
 from apps.transfer.merging.three_way import Change, Incoming, Merge
 from apps.worksheets.baseline import ACTION_FIELDS, BLANK, Key, cell_hash
@@ -21,6 +23,8 @@ class ActionMerger:
         self.edits: list[tuple[Action, Values]] = []
         # How many of the project's actions the copy held and no longer does.
         self.dropped = 0
+        # The project's number of each action of the last row, if it has one.
+        self.numbers: list[int | None] = []
 
     def plan(
         self,
@@ -36,12 +40,21 @@ class ActionMerger:
         others = [action for action in stored if action not in held.values()]
         texts = [cell_hash(record.what) for record in records]
         exported = _pair(texts, [base.get(("actions", s, "what"), BLANK) for s in slots], True)
+        if not self.incoming.is_own:
+            exported = {
+                i: slot
+                for i, slot in exported.items()
+                if texts[i] == base.get(("actions", slots[slot], "what"))
+                or _is_rewording(records[i], held[slots[slot]])
+            }
         added = [(i, text) for i, text in enumerate(texts) if i not in exported]
-        is_reworded = self.incoming.is_own and self.merge.baseline is None
+        is_reworded = self.incoming.is_own and not self.merge.has_base
         found = _pair([t for _, t in added], [cell_hash(a.what) for a in others], is_reworded)
         olds = {i: held[slots[slot]] for i, slot in exported.items()}
         olds |= {added[i][0]: others[other] for i, other in found.items()}
-        self.dropped += sum(a is not None and a not in olds.values() for a in held.values())
+        if "action" in self.incoming.roles:
+            self.dropped += sum(a is not None and a not in olds.values() for a in held.values())
+        self.numbers = [old.number if (old := olds.get(i)) else None for i in range(len(records))]
         new = []
         for index, record in enumerate(records):
             slot = slots[exported[index]] if index in exported else ""
@@ -84,6 +97,11 @@ class ActionMerger:
                     edits[name] = value
         if edits:
             self.edits.append((old, edits))
+
+
+def _is_rewording(record: ActionRecord, stored: Action | None) -> bool:
+    """In a team's own sheet, the next action often takes the cell of the one before."""
+    return stored is not None and fuzz.ratio(record.what, stored.what, processor=str.casefold) > 60
 
 
 def _pair(new: list[str], old: list[str], in_order: bool) -> dict[int, int]:

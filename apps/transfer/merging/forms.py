@@ -1,12 +1,13 @@
 """The user's choices on a page that shows `transfer/choices.html`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from django.http import QueryDict
 
 from apps.transfer.merging.three_way import Choices, Difference
 
-# More would pass Django's limit on a form's fields. One choice covers the conflicts after these.
+# One choice covers the conflicts after these.
 _SHOWN = 300
 
 
@@ -15,7 +16,8 @@ def choices_in(data: QueryDict) -> Choices:
         names = (name for name in data if name.startswith("choice-") and data[name] == answer)
         return [name.removeprefix("choice-") for name in names]
 
-    return Choices.of(ids("take"), ids("keep"), data.get("conflicts"))
+    choices = Choices.of(ids("take"), ids("keep"), data.get("conflicts"))
+    return replace(choices, deletions="take" if data.get("deletions") else "ask")
 
 
 def questions(differences: Sequence[Difference], data: QueryDict) -> list[tuple[Difference, str]]:

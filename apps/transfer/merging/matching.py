@@ -3,10 +3,13 @@
 import re
 from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+from rapidfuzz import fuzz
 
 from apps.projects.models import Expert, FailureMode
 from apps.transfer.merging.three_way import Incoming
-from apps.worksheets.baseline import comparable
+from apps.worksheets.baseline import BLANK, cell_hash, comparable
 from apps.worksheets.columns import COLUMNS
 from apps.worksheets.project_file import ExpertRecord, FailureModeRecord
 
@@ -14,6 +17,7 @@ _PLACES = [column.key for column in COLUMNS if column.family == "item"]
 _TEXTS = (("name", "item", "cause", "effect"), ("name", "item", "cause"), ("name", "cause"))
 # These are weaker keys. They count only if exactly one row on each side has them.
 _HINTS = (("name", "item"), ("name",), ("item", "cause", "effect"))
+_MOST_COMPARISONS = 40_000
 
 
 def _key(mode: FailureMode | FailureModeRecord, fields: Sequence[str]) -> tuple[str, ...]:
@@ -25,6 +29,26 @@ def _text(mode: FailureMode | FailureModeRecord, field: str) -> str:
     if field != "item":
         return str(getattr(mode, field))
     return " / ".join(filter(None, (getattr(mode, key) for key in _PLACES)))
+
+
+def _keys(fields: Sequence[str]) -> list[str]:
+    return [key for field in fields for key in (_PLACES if field == "item" else (field,))]
+
+
+def _is(record: FailureModeRecord, fields: Sequence[str]) -> tuple[str, ...]:
+    return tuple(cell_hash(getattr(record, key)) for key in _keys(fields))
+
+
+def _likeness(record: FailureModeRecord, mode: FailureMode) -> float:
+    """0 unless place, failure mode and cause are each nearly the same. Valve 1 is not valve 2."""
+    total, fields = 0.0, ("name", "cause", "item")
+    for new, old in zip(_key(record, fields), _key(mode, fields), strict=True):
+        is_longer = bool(old) and new.startswith(f"{old} ")
+        ratio = 0.9 if is_longer else fuzz.ratio(new, old) / 100
+        if ratio < 0.8 or (not is_longer and re.findall(r"\d+", new) != re.findall(r"\d+", old)):
+            return 0
+        total += ratio
+    return total
 
 
 def without_zeros(text: str) -> str:
@@ -43,8 +67,9 @@ class Matches:
     def __init__(self, incoming: Incoming, existing: list[FailureMode]) -> None:
         self._incoming, self._existing = incoming, existing
         by_code = {mode.code: mode for mode in existing}
-        # With a baseline, a code that it lacks was typed, even if the project now has it too.
-        codes = incoming.baseline.rows if incoming.baseline else by_code
+        # In a download, a code that the baseline lacks was typed, even if the project has it too.
+        codes = [*incoming.baseline.rows] if incoming.baseline else []
+        codes += by_code if incoming.is_foreign or not incoming.baseline else ()
         self._known = {code: by_code.get(incoming.local_codes.get(code, code)) for code in codes}
         self._origin_of = {mode.code: code for code, mode in self._known.items() if mode}
         # By the incoming code: the project's row, and the row's code in the baseline.
@@ -53,12 +78,19 @@ class Matches:
         records = incoming.file.failure_modes
         made = [record for record in records if record.code in incoming.made_codes]
         coded = [record for record in records if record.code not in incoming.made_codes]
-        self._by_code(coded, made)
+        if self._as_last_imported(records, coded):
+            made = records
+        else:
+            self._by_code(coded, made)
         for texts in _TEXTS:
+            self._by_last_import(records, texts)
             self._by_text(records, texts)
-        self._by_number(coded)
+        if made is not records:
+            self._by_number(coded)
         for fields in _HINTS:
+            self._by_last_import(made, fields)
             self._by_text(made, fields)
+        self._by_spelling(made)
 
     def _pair(self, code: str, mode: FailureMode | None, origin: str | None) -> None:
         if mode:
@@ -69,11 +101,76 @@ class Matches:
     def _left(self, records: Iterable[FailureModeRecord]) -> list[FailureModeRecord]:
         return [r for r in records if r.code not in self.rows and r.code not in self.origins]
 
+    def _as_last_imported(
+        self, records: list[FailureModeRecord], coded: list[FailureModeRecord]
+    ) -> bool:
+        """Match the rows whose texts are as last imported. Says if the sheet was numbered anew.
+
+        Then its codes are only positions. A code that lost its zeros is no sign of that.
+        """
+        texts = _TEXTS[0]
+        for record in coded if self._last else ():
+            if record.code in self._last and self._was(record.code, texts) == _is(record, texts):
+                self._pair(record.code, self._known[record.code], record.code)
+        self._by_last_import(records, texts)
+        return any(
+            record.code in self._last and without_zeros(origin) != without_zeros(record.code)
+            for record in coded
+            if (origin := self.origins.get(record.code))
+        )
+
+    @cached_property
+    def _last(self) -> dict[str, dict[str, str]]:
+        """The hashes of the texts that name a row, in the last import."""
+        baseline = self._incoming.baseline
+        if not baseline or not self._incoming.is_foreign:
+            return {}
+        rows, keys = ((c, baseline.hashes(c)) for c in baseline.rows), _keys(_TEXTS[0])
+        return {code: {key: row.get((key,), BLANK) for key in keys} for code, row in rows}
+
+    def _was(self, origin: str, fields: Sequence[str]) -> tuple[str, ...]:
+        return tuple(self._last[origin][key] for key in _keys(fields))
+
+    def _by_last_import(self, records: list[FailureModeRecord], fields: tuple[str, ...]) -> None:
+        """This finds a row whatever the project has made of it since."""
+        wanted, free = defaultdict(list), defaultdict(list)
+        for record in self._left(records) if self._last else ():
+            if "name" in fields or (record.cause and record.effect):
+                wanted[_is(record, fields)].append(record.code)
+        taken = set(self.origins.values())
+        for origin in self._last if wanted else ():
+            if origin not in taken:
+                free[self._was(origin, fields)].append(origin)
+        for key, codes in wanted.items():
+            if fields in _TEXTS or len(codes) == len(free[key]) == 1:
+                for code, origin in zip(codes, free[key], strict=False):
+                    self._pair(code, self._known[origin], origin)
+
+    def _by_spelling(self, records: list[FailureModeRecord]) -> None:
+        """In the same sheet as last time, a new row that is nearly a missing one was reworded."""
+        last = self._last.keys() - set(self._incoming.earlier)
+        missing = last - set(self.origins.values())
+        left = self._left(records)
+        if 2 * len(missing) > len(last) or len(left) * len(missing) > _MOST_COMPARISONS:
+            return
+        scored = (
+            (-likeness, index, origin)
+            for origin in missing
+            if (mode := self._known[origin])
+            for index, record in enumerate(left)
+            if (likeness := _likeness(record, mode))
+        )
+        for _, index, origin in sorted(scored):
+            if origin in missing and left[index].code not in self.origins:
+                missing.remove(origin)
+                self._pair(left[index].code, self._known[origin], origin)
+
     def _by_code(self, coded: list[FailureModeRecord], made: list[FailureModeRecord]) -> None:
         """A code yields to the text if it may have been copied with a row, or have lost zeros."""
         padded = {without_zeros(code) for code in self._known if without_zeros(code) != code}
         uncoded = {_key(record, _TEXTS[0]) for record in made if self._incoming.baseline}
-        for record in (record for record in coded if record.code in self._known):
+        free = self._known.keys() - self.origins.values()
+        for record in (record for record in self._left(coded) if record.code in free):
             mode = self._known[record.code]
             if mode and (record.code in padded or uncoded):
                 text = _key(mode, _TEXTS[0])

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from apps.accounts.actor import Actor
@@ -15,8 +16,9 @@ from apps.reviews.models import Action
 from apps.reviews.services.actions import add_actions, update_action
 from apps.transfer.merging.ordering import store_order
 from apps.transfer.merging.three_way import Change, Difference
+from apps.transfer.signals import rows_to_remove
 from apps.worksheets import progress
-from apps.worksheets.project_file import Rating
+from apps.worksheets.project_file import FailureModeRecord, Rating
 
 
 @dataclass
@@ -31,8 +33,11 @@ class Plan:
     # Whether it is known which side changed each cell.
     three_way: bool = False
     notices: list[str] = field(default_factory=list)
-    # The codes of failure modes that the sheet lacks; they are kept.
+    # The codes of failure modes that the sheet lacks, and that are kept.
     absent: list[str] = field(default_factory=list)
+    # The rows that were deleted in the file. Those that the project changed have the side "both".
+    deletions: list[Difference] = field(default_factory=list)
+    removed: list[FailureMode] = field(default_factory=list)
     blocker: str = ""
     new_factors: list[dict[str, Any]] = field(default_factory=list)
     new_experts: dict[str, dict[str, Any]] = field(default_factory=dict)
@@ -47,6 +52,9 @@ class Plan:
     action_edits: list[tuple[Action, dict[str, Any]]] = field(default_factory=list)
     # All rows, if they change places: a stored row's code, or a new row's incoming code in a tuple.
     order: list[str | tuple[str]] = field(default_factory=list)
+    # Each row of a foreign sheet, with the project's numbers of its actions, and its code in the
+    # baseline.
+    read: list[tuple[FailureModeRecord, str]] = field(default_factory=list)
 
     @property
     def conflicts(self) -> list[Difference]:
@@ -60,15 +68,15 @@ class Plan:
     @property
     def unsettled(self) -> str:
         """Says which conflicts still need a choice; empty if none does."""
-        left = [each for each in self.differences if each.taken is None]
+        left = [each for each in (*self.differences, *self.deletions) if each.taken is None]
         named = "; ".join(f"{each.subject}, {each.what}" for each in left[:5])
         more = f"; and {len(left) - 5:,} more" if left[5:] else ""
         return f"Both sides changed these. Choose which stands: {named}{more}." if left else ""
 
-    @property
+    @cached_property
     def digest(self) -> str:
         """A hash of the changes and conflicts that the preview shows."""
-        shown = [*self.changes, *(conflict.id for conflict in self.conflicts)]
+        shown = [*self.changes, *(each.id for each in (*self.conflicts, *self.deletions))]
         return hashlib.sha256(json.dumps(shown).encode()).hexdigest()
 
 
@@ -76,7 +84,7 @@ def apply_plan(actor: Actor, project: Project, plan: Plan) -> dict[str, str]:
     """Save a plan that was made under the project's lock. Gives each incoming row's code here."""
     if plan.blocker or plan.unsettled:
         raise Conflict(plan.blocker or plan.unsettled)
-    experts, modes = dict(plan.expert_codes), dict(plan.mode_codes)
+    experts, modes = plan.expert_codes, dict(plan.mode_codes)
     if plan.new_factors:
         add_parts(actor, project, Factor, plan.new_factors)
     if plan.new_experts:
@@ -111,4 +119,6 @@ def apply_plan(actor: Actor, project: Project, plan: Plan) -> dict[str, str]:
         add_actions(actor, project, [(modes[code], values) for code, values in plan.new_actions])
     for action, changes in progress.counted(plan.action_edits, "Changing the actions"):
         update_action(actor, action, changes)
+    if plan.removed:
+        rows_to_remove.send(Plan, actor=actor, project=project, rows=plan.removed)
     return modes

@@ -3,16 +3,21 @@
 from bisect import bisect
 from collections import defaultdict
 from functools import cached_property
+from types import SimpleNamespace
+from typing import Any
 
 from apps.accounts.actor import Actor
 from apps.engine.limits import check_counts
 from apps.projects.access import get_project
-from apps.projects.models import Project
+from apps.projects.models import FailureMode, Project
+from apps.projects.records import values_of
 from apps.projects.services.parts import retired_codes
 from apps.reviews.models import Action
 from apps.reviews.records import rerating_records
 from apps.reviews.selectors.actions import actions_of
 from apps.transfer.merging.action_merging import ActionMerger
+from apps.transfer.merging.edit_history import EditHistory
+from apps.transfer.merging.last_import import in_terms_of
 from apps.transfer.merging.matching import Matches, without_zeros
 from apps.transfer.merging.ordering import takes_order, together, woven
 from apps.transfer.merging.plan import Plan
@@ -20,7 +25,7 @@ from apps.transfer.merging.rating_merging import RatingMerger
 from apps.transfer.merging.row_merging import RowMerger
 from apps.transfer.merging.three_way import Change, Choices, Incoming, Merge, Side
 from apps.worksheets import progress
-from apps.worksheets.baseline import BLANK, Key, cell_hash, cells_of
+from apps.worksheets.baseline import BLANK, Key, cell_hash, cells_of, hashes_of
 from apps.worksheets.columns import KEY_HEADINGS
 from apps.worksheets.project_file import FailureModeRecord
 from apps.worksheets.rated_rows import first_levels, from_paper
@@ -29,7 +34,7 @@ from apps.worksheets.rated_rows import first_levels, from_paper
 def plan_merge(
     actor: Actor, project: Project, incoming: Incoming, merge: Merge | None = None
 ) -> Plan:
-    """No row, rating or action is removed. A caller's own `merge` holds the user's choices."""
+    """A caller's own `merge` holds the user's choices. Only those can remove a row."""
     merge = merge or Merge(incoming.baseline, Choices())
     progress.begin("Loading the project")
     return _Planner(actor, get_project(actor, project.pk), incoming, merge).plan()
@@ -40,6 +45,12 @@ class _Planner:
         self.incoming, self.merge, self.records = incoming, merge, incoming.file.failure_modes
         self.result = Plan(changes=merge.changes, three_way=incoming.baseline is not None)
         self.ratings = RatingMerger(project, incoming, merge, self.result)
+        self.baseline = incoming.baseline
+        if incoming.is_foreign:
+            experts = self.result.expert_codes
+            merge.history = EditHistory(project, experts)
+            known = {} if project.anonymous else experts
+            self.baseline = self.baseline and in_terms_of(self.baseline, incoming.file, known)
         self.existing = list(project.failure_modes.all())
         self.matches = Matches(incoming, self.existing)
         self.rows = RowMerger(
@@ -60,7 +71,7 @@ class _Planner:
             if mode and mode.code in self.rerated and not self.incoming.is_exact:
                 record = from_paper(record, mode, panel=len(self.incoming.file.experts) != 1)
             base = self._base(record) if mode else {}
-            self.merge.row = mode.name if mode else ""
+            self._enter(record)
             if mode:
                 plan.mode_codes[record.code] = mode.code
                 if not self.incoming.form and (edits := self.rows.edits(record, mode, base)):
@@ -68,23 +79,24 @@ class _Planner:
             elif self._adds(record):
                 added.append(index)
             else:
+                self._note_as_read(record, [None] * len(record.actions))
                 continue
             subject, stored = self._subject(record), self.stored_actions[mode.pk] if mode else []
             if mode or not self.incoming.baseline:
                 self.ratings.plan(subject, record, mode, base)
             new = self.actions.plan(subject, record.actions, stored, base)
             plan.new_actions += [(record.code, values) for values in new]
-        self.merge.row = ""
+            self._note_as_read(record, self.actions.numbers)
         self._plan_new_rows(added)
         self._plan_links()
+        self.merge.enter(None)
         self._plan_order()
         plan.action_edits = self.actions.edits
         plan.differences = list(self.merge.differences.values())
         plan.blocker = plan.blocker or self.rows.conflict
         check_counts(failure_modes=len(self.existing) + len(plan.new_modes))
         if not self.incoming.form:
-            kept = set(plan.mode_codes.values())
-            plan.absent = [mode.code for mode in self.existing if mode.code not in kept]
+            self._plan_absent_rows()
         self.ratings.add_notices()
         for count, what in ((self.ratings.dropped, "Ratings"), (self.actions.dropped, "Actions")):
             if count:
@@ -93,8 +105,19 @@ class _Planner:
         return plan
 
     def _base(self, record: FailureModeRecord) -> dict[Key, str]:
-        baseline = self.incoming.baseline
-        return baseline.hashes(self.matches.origins.get(record.code, "")) if baseline else {}
+        origin = self.matches.origins.get(record.code, "")
+        return self.baseline.hashes(origin) if self.baseline else {}
+
+    def _enter(self, record: FailureModeRecord) -> None:
+        matches = self.matches
+        self.merge.enter(matches.rows.get(record.code), matches.origins.get(record.code, ""))
+
+    def _note_as_read(self, record: FailureModeRecord, numbers: list[int | None]) -> None:
+        if self.incoming.is_foreign:
+            pairs = zip(record.actions, numbers, strict=True)
+            if actions := [each.model_copy(update={"number": number}) for each, number in pairs]:
+                record = record.model_copy(update={"actions": actions})
+            self.result.read.append((record, self.matches.origins.get(record.code, "")))
 
     def _subject(self, record: FailureModeRecord) -> str:
         if mode := self.matches.rows.get(record.code):
@@ -110,9 +133,17 @@ class _Planner:
             return False
         change = Change("failure_mode", self._subject(record), "New failure mode", "", record.name)
         side: Side = "theirs"
-        if record.code in self.matches.origins:
+        origins, has_code = self.matches.origins, record.code not in self.incoming.made_codes
+        if record.code in origins:
             side = "both" if self._is_edited(record) else "ours"
-            change = Change("failure_mode", record.code, "Deleted row", "(deleted)", record.name)
+        elif self.merge.history:
+            origin = self.merge.history.removed_code(record, has_code=has_code)
+            # If the last import has that row, it is another one in this file too.
+            if origin and not (self.baseline and origin in self.baseline.rows):
+                side, origins[record.code] = "both", origin
+        if side != "theirs":
+            subject = origins[record.code] if self.incoming.is_foreign else record.code
+            change = Change("failure_mode", subject, "Deleted row", "(deleted)", record.name)
         return self.merge.takes(side, change, ("row", record.code))
 
     def _is_edited(self, record: FailureModeRecord) -> bool:
@@ -129,18 +160,21 @@ class _Planner:
         mates = {mode.mode_group: mode for mode in reversed(self.existing) if mode.mode_group}
         for index in indexes:
             record, place = self.records[index], bisect(stored, index)
-            near = stored[max(place - 1, 0) : place + 1] if self.incoming.baseline else []
+            near = stored[max(place - 1, 0) : place + 1] if self.baseline else []
             beside = [self.records[i] for i in near]
             values = self.result.new_modes[record.code] = self.rows.new_values(
-                record, [(self.matches.rows[other.code], self._base(other)) for other in beside]
+                record, [(each, self.matches.rows[each.code], self._base(each)) for each in beside]
             )
             if record.code not in self.used and record.code not in self.incoming.made_codes:
                 values["code"] = record.code
-            if self.incoming.baseline:
+            if self.baseline:
                 subject = self._subject(record)
                 if mate := mates.get(values["mode_group"]):
-                    base = self.incoming.baseline.hashes(self._origins.get(mate.code, mate.code))
+                    origin = self._origins.get(mate.code, mate.code)
+                    self.merge.enter(mate, origin)
+                    base = self.baseline.hashes(origin)
                     record = self.ratings.with_group_severity(subject, record, mate, base)
+                self.merge.enter(None)
                 self.ratings.plan(subject, record, None, {})
 
     def _plan_links(self) -> None:
@@ -151,6 +185,7 @@ class _Planner:
             is_cleared = before and not record.lower_mode and self.incoming.is_exact
             if is_cleared or (record.lower_mode in present and before != after):
                 base = self._base(record) if mode else {}
+                self._enter(record)
                 side = self.merge.side(
                     base, ("lower_mode",), self._origins.get(before, before), record.lower_mode
                 )
@@ -158,6 +193,35 @@ class _Planner:
                 change = Change("text", subject, what, before, after or record.lower_mode)
                 if self.merge.takes(side, change):
                     self.result.links.append((record.code, record.lower_mode))
+
+    def _plan_absent_rows(self) -> None:
+        """A row that the file had at the baseline is offered for deletion."""
+        plan, incoming, choices = self.result, self.incoming, self.merge.choices
+        present, earlier = set(plan.mode_codes.values()), set(incoming.earlier)
+        # A list of ratings lacks unrated rows. A foundation's deletions are all conflicts.
+        is_whole = incoming.is_foreign or not (incoming.is_exact or "factor" in incoming.roles)
+        baseline = incoming.baseline if is_whole else None
+        for mode in (mode for mode in self.existing if mode.code not in present):
+            if baseline and mode.code in baseline.rows and mode.code not in earlier:
+                is_changed = hashes_of(self._with_all_cells(mode)) != baseline.hashes(mode.code)
+                usual = choices.conflicts if is_changed else choices.deletions == "take"
+                what = "Row, changed in the project" if is_changed else "Row"
+                text = " · ".join(filter(None, (mode.name, mode.cause)))
+                self.merge.enter(mode)
+                deletion = self.merge.decide(
+                    "both" if is_changed else "theirs",
+                    Change("failure_mode", mode.code, what, text, "(deleted)"),
+                    choices.deletions != "keep" and usual,
+                )
+                plan.deletions.append(deletion)
+                if deletion.taken:
+                    plan.removed.append(mode)
+                    continue
+            plan.absent.append(mode.code)
+
+    def _with_all_cells(self, mode: FailureMode) -> Any:
+        ratings, actions = self.ratings.stored.get(mode.code, {}), self.stored_actions[mode.pk]
+        return SimpleNamespace(**values_of(FailureMode, mode), ratings=ratings, actions=actions)
 
     @cached_property
     def _origins(self) -> dict[str, str]:

@@ -46,10 +46,17 @@ class RatingMerger:
 
     def _was_removed(self, what: str, code: str) -> bool:
         """Whether a factor or expert that the project lacks was in it at the baseline."""
-        if self.incoming.baseline:
+        baseline = self.incoming.baseline
+        if baseline and self.incoming.is_foreign:
+            was_there = what == "factor" and any(
+                key[0] == "ratings" and key[-1] == code for key in baseline.keys
+            )
+        else:
+            was_there = baseline is not None
+        if was_there:
             message = f"The {what} {code} is no longer in the project. Its ratings are left out."
             self.result.notices.append(message)
-        return self.incoming.baseline is not None
+        return was_there
 
     def _plan_factors(self) -> None:
         rated = {f for m in self.file.failure_modes for by in m.ratings.values() for f in by}
@@ -146,7 +153,9 @@ class RatingMerger:
         held = self.stored.get(mode.code, {}) if mode else {}
         for key in (key for key in base if key[0] == "ratings" and len(key) == 3):
             is_gone = key[2] not in record.ratings.get(key[1], ())
-            self.dropped += is_gone and key[2] in held.get(key[1], ())
+            self.dropped += is_gone and key[2] in held.get(
+                self.result.expert_codes.get(key[1], ""), ()
+            )
 
     def _note_severity(self, group: str, expert: str, subject: str, value: Rating) -> None:
         first, other = self._severities.setdefault((group, expert), (subject, value))

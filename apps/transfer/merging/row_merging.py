@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from itertools import count
 from typing import Any
 
 from apps.projects.models import FailureMode
@@ -56,19 +57,27 @@ class RowMerger:
         self._agreed: dict[str, Values] = {}
 
     def new_values(
-        self, record: FailureModeRecord, beside: list[tuple[FailureMode, dict[Key, str]]]
+        self,
+        record: FailureModeRecord,
+        beside: list[tuple[FailureModeRecord, FailureMode, dict[Key, str]]],
     ) -> Values:
         """The row joins a stored group only if it holds the same values.
 
-        `beside` has its stored neighbours with their hashes. It joins their groups too if it
-        repeats their texts, as they are now or as they were in the baseline.
+        `beside` has its neighbours: as given, as stored, and their hashes. It joins their groups
+        too if it repeats their texts, as they are now or as they were in the baseline.
         """
         record = self._converted(record)
         values = {f: getattr(record, f) for f in (*KEYS, "notes", *RATING_FIELDS)}
         joined: list[str] = []
         for field, shared in SHARED.items():
             key = values[field] = getattr(record, field)
-            mate = next((r for r, base in beside if self._repeats(values, r, base, field)), None)
+            near = beside
+            if self.incoming.is_foreign and not self.incoming.is_own:
+                # The reader made the key, and gives rows of unequal severity different ones.
+                if field == "mode_group":
+                    near = [each for each in beside if key and each[0].mode_group == key]
+                key = values[field] = self._unused(field, key)
+            mate = next((r for _, r, base in near if self._repeats(values, r, base, field)), None)
             if mate:
                 values |= {name: self._planned(mate, name) for name in shared}
                 key = values[field] = getattr(mate, field)
@@ -83,6 +92,10 @@ class RowMerger:
                         values["agreed"] = own | {f: agreed[f] for f in agreed.keys() & {SEVERITY}}
         # The writer takes what a group shares from the group, after the edits.
         return {name: v for name, v in values.items() if name in SHARED or name not in joined}
+
+    def _unused(self, field: str, key: str) -> str:
+        keys = (f"{key}.{number}" if number else key for number in count())
+        return next(each for each in keys if (field, each) not in self._stored)
 
     def _repeats(self, values: Values, row: FailureMode, base: dict[Key, str], field: str) -> bool:
         texts = [name for name in SHARED[field] if name in BY_KEY]
@@ -118,7 +131,7 @@ class RowMerger:
                 edits |= _with_severities(record, row, is_reworded="effect" in edits)
         elif "effect" in edits and record.effects:
             edits["effects"] = record.effects
-        is_three_way = self.merge.baseline is not None
+        is_three_way = self.merge.has_base
         cleared = (h for h in row.notes if is_three_way and h in self._given_headings)
         for heading in dict.fromkeys((*record.notes, *cleared)):
             old, new = row.notes.get(heading, ""), record.notes.get(heading, "")

@@ -6,10 +6,12 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Self
 
+from apps.projects.models import FailureMode
+from apps.transfer.merging.edit_history import EditHistory
 from apps.worksheets.baseline import BLANK, Baseline, Key, cell_hash
 from apps.worksheets.project_file import ProjectFile
 
-# Who changed it since the baseline. Without a baseline, every difference is "theirs".
+# Who changed it since the baseline.
 Side = Literal["theirs", "ours", "both"]
 
 
@@ -22,6 +24,10 @@ class Incoming:
     roles: Collection[str]
     headings: Collection[str] = ()
     baseline: Baseline | None = None
+    # Whether it is a sheet that this project did not write. Then `baseline` is the last import,
+    # if there was one, and `earlier` are its rows that only earlier files had.
+    is_foreign: bool = False
+    earlier: Collection[str] = ()
     # The project's code for a row of the baseline, where that is another.
     local_codes: dict[str, str] = field(default_factory=dict)
     # Codes that a reader made up, and each row's number in its sheet.
@@ -75,6 +81,9 @@ class Choices:
     keep: frozenset[str] = frozenset()
     # For all other conflicts: whether the incoming value is taken.
     conflicts: bool | None = None
+    # For the other rows that the file deleted. "take" deletes those that the project has not
+    # changed, and "ask" keeps those. With either, one that it has changed is a conflict.
+    deletions: Literal["keep", "ask", "take"] = "keep"
 
     @classmethod
     def of(cls, take: Iterable[str], keep: Iterable[str], conflicts: str | None) -> Self:
@@ -91,26 +100,44 @@ class Merge:
         self.baseline, self.choices = baseline, choices
         self.changes: list[Change] = []
         self.differences: dict[str, Difference] = {}
-        # The name of the failure mode that is being merged.
-        self.row = ""
+        # Only for a foreign sheet.
+        self.history: EditHistory | None = None
+        self.enter(None)
+
+    def enter(self, row: FailureMode | None, origin: str = "") -> None:
+        """Name the project's row that is merged next, and its code in the baseline."""
+        self._row = row
+        self.has_base = self.baseline is not None and origin in self.baseline.rows
 
     def side(self, base: dict[Key, str], key: Key, ours: object, theirs: object) -> Side:
         """Who changed a cell whose two values differ. `base` has its row's hashes."""
-        if self.baseline is None:
+        history, code = (self.history, self._row.code) if self._row else (None, "")
+        if history and not self.has_base:
+            is_edited = history.is_edited(code, key, ours)
+        elif self.baseline is None:
             return "theirs"
-        was = base.get(key, BLANK)
-        if cell_hash(theirs) == was:
+        elif cell_hash(theirs) == (was := base.get(key, BLANK)):
             return "ours"
-        return "theirs" if cell_hash(ours) == was else "both"
+        else:
+            is_edited = cell_hash(ours) != was
+        is_older = history and not is_edited and history.was_replaced(code, key, theirs)
+        return "both" if is_edited or is_older else "theirs"
 
     def takes(self, side: Side, change: Change, about: object = None) -> bool:
         """Whether the change is made. Changes `about` one shared cell are one choice."""
+        usual = {"theirs": True, "ours": False, "both": self.choices.conflicts}[side]
+        difference = self.decide(side, change, usual, about)
+        self.differences.setdefault(difference.id, difference)
+        return bool(difference.taken)
+
+    def decide(
+        self, side: Side, change: Change, usual: bool | None, about: object = None
+    ) -> Difference:
+        """It is taken as `usual` says, unless the choices name it."""
         named = json.dumps([about or change.subject, *change[2:]])
         id_ = hashlib.sha256(named.encode()).hexdigest()[:12]
-        taken = {"theirs": True, "ours": False, "both": self.choices.conflicts}[side]
-        if id_ in self.choices.take or id_ in self.choices.keep:
-            taken = id_ not in self.choices.keep
-        self.differences.setdefault(id_, Difference(id_, side, *change, taken, self.row))
+        is_named = id_ in self.choices.take or id_ in self.choices.keep
+        taken = id_ not in self.choices.keep if is_named else usual
         if taken:
             self.changes.append(change)
-        return bool(taken)
+        return Difference(id_, side, *change, taken, self._row.name if self._row else "")

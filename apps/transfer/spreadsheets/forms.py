@@ -9,6 +9,7 @@ from django.http import QueryDict
 from apps.engine.errors import InputError
 from apps.engine.limits import SMALLER_UPLOAD, check_upload_size
 from apps.engine.scales import BUILT_IN, load_scale
+from apps.transfer.spreadsheets.naming import project_name
 from apps.worksheets.project_file.fields import MAX_CODE_LENGTH, MAX_NAME_LENGTH
 from apps.worksheets.spreadsheets import Column, Layout, Reading
 from apps.worksheets.spreadsheets.layout import ROLE_NAMES, row_numbers
@@ -76,7 +77,9 @@ class LayoutForm(forms.Form):
         self.editable: list[Column] = []
         if name is not None:
             self.fields["name"] = forms.CharField(
-                label="Project name", max_length=MAX_NAME_LENGTH, initial=name or reading.draft.name
+                label="Project name",
+                max_length=MAX_NAME_LENGTH,
+                initial=name or project_name(reading),
             )
         if reading.table.settings is None:
             if name is not None:
@@ -94,7 +97,7 @@ class LayoutForm(forms.Form):
         if len(self.reading.sheet_names) > 1:
             self.fields["sheets"] = forms.MultipleChoiceField(
                 label="Sheet",
-                help_text="Tick several only if each holds one expert's ratings.",
+                help_text="Tick several if they are parts of one FMEA, or one expert each.",
                 choices=[(str(n), name) for n, name in enumerate(self.reading.sheet_names)],
                 initial=[str(self.reading.sheet_names.index(name)) for name in layout.sheets],
                 widget=forms.CheckboxSelectMultiple,

@@ -15,10 +15,10 @@ _ABOVE, _BELOW, _EXPERTS_SHOWN = 2, 4, 8
 
 def rated_factors(reading: Reading) -> str:
     """The factors, each with its column, which may be off screen in a wide sheet."""
-    names = []
+    names, is_theirs = [], not reading.table.settings
     for factor in reading.draft.factors:
         columns = [c.column for c in reading.table.having("rating") if c.factor == factor.code]
-        place = f" (column\xa0{columns[0]})" if len(columns) == 1 else ""
+        place = f" (column\xa0{columns[0]})" if len(columns) == 1 and is_theirs else ""
         names.append((factor.name or factor.code).lower() + place)
     return str(get_text_list(names, "and"))
 

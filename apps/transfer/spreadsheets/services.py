@@ -10,10 +10,14 @@ from apps.projects.errors import Stale
 from apps.projects.models import Project
 from apps.projects.records import source_of
 from apps.transfer.importing import import_project
+from apps.transfer.merging import last_import
 from apps.transfer.merging.plan import Plan, apply_plan
 from apps.transfer.merging.planning import plan_merge
 from apps.transfer.merging.three_way import Choices, Incoming, Merge
+from apps.transfer.spreadsheets.naming import project_name
 from apps.transfer.updating import run_update
+from apps.worksheets.baseline import Baseline
+from apps.worksheets.columns import COLUMNS
 from apps.worksheets.project_file import ProjectFile
 from apps.worksheets.spreadsheets import Layout, Reading, read_spreadsheet
 from apps.worksheets.spreadsheets.looks import with_look
@@ -30,30 +34,55 @@ def read_for(
 def import_spreadsheet(actor: Actor, reading: Reading, *, name: str = "") -> Project:
     """A new project. A question that must be answered is an InputError at its key in the layout."""
     file = with_look(reading)
-    if name.strip():
-        frame = file.model_copy(update={"failure_modes": []}).to_json()
-        file = file.model_copy(update={"name": ProjectFile.read(frame | {"name": name}).name})
-    return import_project(actor, file)
+    frame = file.model_copy(update={"failure_modes": []}).to_json()
+    name = ProjectFile.read(frame | {"name": name.strip() or project_name(reading)}).name
+    file = file.model_copy(update={"name": name})
+    return import_project(actor, last_import.as_first_import(file))
 
 
-def plan_update(
-    actor: Actor, project: Project, reading: Reading, choices: Choices | None = None
-) -> Plan:
-    """The merge is three-way if the sheet was downloaded from this project."""
-    settings, columns = reading.table.settings, reading.layout.columns
-    baseline = settings.baseline if settings else None
+def is_download(project: Project, reading: Reading) -> bool:
+    """Whether the sheet was downloaded from this project, and remembers what it held then."""
+    baseline = reading.table.settings.baseline if reading.table.settings else None
+    return baseline is not None and baseline.source == source_of(project)
+
+
+def _incoming(project: Project, reading: Reading) -> Incoming:
+    settings, columns, file = reading.table.settings, reading.layout.columns, reading.draft
+    # A control plan comes from another sheet, whose columns the layout does not list.
+    planned = (c for c in COLUMNS if c.plan and any(getattr(m, c.key) for m in file.failure_modes))
     incoming = Incoming(
-        file=reading.draft,
-        roles={column.role for column in columns},
+        file=file,
+        roles={column.role for column in columns} | {column.role for column in planned},
         headings={column.heading for column in columns if column.role == "note"},
-        baseline=baseline if baseline and baseline.source == source_of(project) else None,
         made_codes=reading.made_codes,
         rows=reading.rows,
         form=reading.form,
         is_own=settings is not None,
         loses_zeros=reading.layout.encoding is not None,
     )
-    return plan_merge(actor, project, incoming, Merge(incoming.baseline, choices or Choices()))
+    if settings and is_download(project, reading):
+        return replace(incoming, baseline=settings.baseline)
+    if reading.form:
+        return incoming
+    last = last_import.recall(project)
+    baseline, earlier = (Baseline.read(last.baseline), last.earlier) if last else (None, ())
+    return replace(incoming, is_foreign=True, baseline=baseline, earlier=earlier)
+
+
+def plan_update(
+    actor: Actor, project: Project, reading: Reading, choices: Choices | None = None
+) -> Plan:
+    """A download is merged with what it held then, and any other sheet with the last import.
+
+    The plan's digest does not depend on the choices.
+    """
+    incoming = _incoming(project, reading)
+    plan = plan_merge(actor, project, incoming)
+    if choices and (choices.take or choices.keep or plan.conflicts or plan.deletions):
+        digest = plan.digest
+        plan = plan_merge(actor, project, incoming, Merge(incoming.baseline, choices))
+        plan.digest = digest
+    return plan
 
 
 def update_from_spreadsheet(
@@ -74,13 +103,13 @@ def _update(
 ) -> Plan:
     lock_project_as_lead(actor, project)
     reading.project()
-    plan = plan_update(actor, project, reading)
+    plan = plan_update(actor, project, reading, choices)
     if digest not in (None, plan.digest) and not plan.blocker:
         raise Stale("The project has changed since this preview. Check what will change now.")
-    if choices and choices != Choices():
-        plan = plan_update(actor, project, reading, choices)
     actor = replace(actor, via="import")
-    apply_plan(actor, project, plan)
+    codes = apply_plan(actor, project, plan)
+    if plan.read:
+        last_import.remember(project, _incoming(project, reading), plan, codes)
     if plan.changes:
         after = {"changes": len(plan.changes)}
         audit.record(actor, project, "project.updated_from_sheet", after=after)

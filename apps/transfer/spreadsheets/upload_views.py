@@ -1,5 +1,6 @@
 """Upload a file, check how it was read, and import it."""
 
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 from uuid import UUID
@@ -29,7 +30,7 @@ from apps.transfer.spreadsheets.previewing import (
     short_place,
     title_block,
 )
-from apps.transfer.spreadsheets.services import plan_update, read_for
+from apps.transfer.spreadsheets.services import is_download, plan_update, read_for
 from apps.worksheets.project_file import parse, unknown_keys
 from apps.worksheets.spreadsheets import Layout, Reading, is_project_file
 
@@ -142,12 +143,26 @@ def _plan_context(
         plan = plan_update(actor, project, reading)
     except InputError as error:
         return {"blocker": sentence(error.cause), "can_import": False}
+    # On this page, a deleted row that the project has changed needs a choice.
+    conflicts = plan.conflicts + [
+        replace(each, taken=None) for each in plan.deletions if each.side == "both"
+    ]
+    deletions = [each for each in plan.deletions if each.side != "both"]
+    offered = {each.subject for each in plan.deletions}
+    has_work = bool(plan.changes or plan.ratings or conflicts)
     return {
         "plan": plan,
+        "since": "the download" if is_download(project, reading) else "the last import",
         "blocker": plan.blocker,
         "page": page_of(request, plan.changes, 50),
-        "conflicts": questions(plan.conflicts, request.POST),
-        "can_import": bool(plan.changes or plan.ratings or plan.conflicts) and not plan.blocker,
+        "conflicts": questions(conflicts, request.POST),
+        "conflict_count": len(conflicts),
+        "deletions": questions(deletions, request.POST),
+        "deletion_count": len(deletions),
+        "kept": questions(plan.kept, request.POST),
+        "absent": [code for code in plan.absent if code not in offered],
+        "needs_tick": not has_work,
+        "can_import": bool(has_work or deletions or plan.kept) and not plan.blocker,
     }
 
 

@@ -22,6 +22,7 @@ from apps.worksheets.project_file.fields import (
     Weight,
 )
 from apps.worksheets.project_file.look import Look
+from apps.worksheets.project_file.merge_records import LastImportRecord, StartedFromRecord
 from apps.worksheets.project_file.review_records import (
     MAX_DESIGNS,
     AcceptanceRecord,
@@ -181,6 +182,10 @@ class ProjectFile(Record):
     source_header: Annotated[dict[Code, Text], Field(max_length=MAX_HEADER_FIELDS)] = {}
     source_columns: Annotated[list[SourceColumn], Field(max_length=MAX_EXTRA_COLUMNS)] = []
     source_look: Look | None = None
+    last_import: LastImportRecord | None = None
+    # If it is a foundation: the id by which other projects' `started_from` names it.
+    foundation_id: OptionalCode = ""
+    started_from: StartedFromRecord | None = None
     # A PNG picture in Base64, for the forms.
     logo: str = ""
     # A built-in scale's id, or a custom scale; see `apps.engine.scales.load_scale`.

@@ -1,5 +1,6 @@
 import csv
 import io
+from datetime import date
 
 import openpyxl
 import pytest
@@ -9,8 +10,13 @@ from django.test.utils import CaptureQueriesContext
 from apps.engine.ranking import rank
 from apps.jobs import queue
 from apps.rankings.services import start_comparison, start_run
+from apps.transfer.spreadsheets.services import plan_update, read_for
+from apps.worksheets.columns import BY_ROLE, COLUMNS
 from apps.worksheets.project_file import parse, to_panel
 from apps.worksheets.spreadsheets import read_spreadsheet
+from apps.workspace.examples import example_file
+from tests.api.conftest import api, api_as  # noqa: F401
+from tests.browser.grid import pfmea_file
 from tests.builders import case
 
 
@@ -28,6 +34,36 @@ def test_a_download_ranks_as_the_project_does(lead_client, make_project, name, a
         for file in (read_spreadsheet(response.content).project(), parse(case("marble")))
     ]
     assert rankings[0] == rankings[1]
+
+
+@pytest.mark.parametrize("study", ["pfmea", "hfmea", "iso14971", "fmeca"])
+def test_the_pages_download_has_the_grids_columns_and_the_apis_the_released(
+    api,  # noqa: F811
+    actor,
+    lead_client,
+    make_project,
+    study,
+):
+    project = make_project(pfmea_file() if study == "pfmea" else example_file(study, date.today()))
+    route = f"projects/{project.pk}"
+    fixed, content = (
+        api.send("GET", f"{route}/export.csv{query}", status=200).content
+        for query in ("", "?columns=grid")
+    )
+    assert fixed.decode("utf-8-sig").startswith("Code,Area,Item,")
+    assert (
+        "worksheet.csv?columns=grid" in lead_client.get(f"/projects/{project.pk}/downloads/").text
+    )
+    reading = read_for(project, content)
+    written = [BY_ROLE[c.role].key for c in reading.layout.columns if c.role in BY_ROLE]
+    shown = [
+        c["key"] for c in api.get(f"{route}/worksheet/")["sheet"]["columns"] if not c["hidden"]
+    ]
+    texts = {column.key for column in COLUMNS if not column.plan}
+    assert [key for key in written if key in texts] == [key for key in shown if key in texts]
+    plan = plan_update(actor, project, reading)
+    assert (plan.changes, plan.kept, plan.conflicts) == ([], [], [])
+    assert reading.draft.failure_modes == read_for(project, fixed).draft.failure_modes
 
 
 def test_a_run_and_a_comparison(lead_client, actor, project):

@@ -161,6 +161,27 @@ def test_what_the_file_deleted_is_kept_and_named(actor, pump):
     assert (plan.changes, plan.absent, len(plan.notices)) == ([], ["FM2"], 2)
 
 
+def test_a_row_deleted_in_the_file_goes_only_by_choice(actor, pump):
+    sheet = download(actor, pump)[:1]
+    rate(actor, pump, "FM3", "9")
+    add_part(actor, pump, FailureMode, {"name": "Belt slips"})
+    plain, changed = preview(actor, pump, sheet).deletions
+    assert [(d.subject, d.side) for d in (plain, changed)] == [("FM2", "theirs"), ("FM3", "both")]
+    assert merge(actor, pump, sheet, choices=Choices(conflicts=True)).changes == []
+    with pytest.raises(Conflict, match="FM3, Row, changed in the project"):
+        merge(actor, pump, sheet, choices=Choices(deletions="take"))
+    plan = merge(actor, pump, sheet, choices=Choices(conflicts=False, deletions="take"))
+    assert list(modes(actor, pump)) == ["FM1", *plan.absent] == ["FM1", "FM3", "FM4"]
+    assert pump.events.get(kind="rating.removed").failure_mode == "FM2"
+    edit_worksheet(actor, pump, [{"op": "restore", "rows": ["FM2"]}])
+    assert modes(actor, pump)["FM2"].ratings["TEAM"]["S"] == "5"
+
+
+def test_a_list_of_ratings_deletes_no_unrated_row(actor, pump):
+    add_part(actor, pump, FailureMode, {"name": "Belt slips"})
+    assert preview(actor, pump, download(actor, pump, ratings_file)).deletions == []
+
+
 def test_order_and_inserted_rows_come_along(actor, pump):
     first, second, third = download(actor, pump)
     add_part(actor, pump, FailureMode, {"name": "Belt slips"})
@@ -281,7 +302,8 @@ def test_another_projects_download_is_not_a_baseline(actor, pump, make):
 def test_the_page_asks_and_applies(actor, pump, client):
     sheet = download(actor, pump)
     change(actor, pump, "FM2", cause="Overload")
-    sheet[1]["Cause"] = "<Rust>"
+    change(actor, pump, "FM1", cause="Age")
+    sheet = [sheet[1] | {"Cause": "<Rust>", "FMEA Panel settings": sheet[0]["FMEA Panel settings"]}]
     client.force_login(actor.user)
     file = io.BytesIO(saved(sheet))
     url = client.post(f"/projects/{pump.pk}/import/", {"file": file}).url
@@ -291,8 +313,10 @@ def test_the_page_asks_and_applies(actor, pump, client):
     fields = {field.name: field.value() or "" for field in page.context["form"]}
     fields |= {"import": "", "digest": plan.digest}
     assert "Choose which stands" in client.post(url, fields).text
-    client.post(url, fields | {f"choice-{plan.conflicts[0].id}": "take"})
-    assert modes(actor, pump)["FM2"].cause == "<Rust>"
+    fields[f"choice-{plan.conflicts[0].id}"] = fields[f"choice-{plan.deletions[1].id}"] = "take"
+    assert "Choose which stands: FM1, Row" in client.post(url, fields).text
+    client.post(url, fields | {f"choice-{plan.deletions[0].id}": "keep"})
+    assert [mode.cause for mode in modes(actor, pump).values()] == ["Age", "<Rust>"]
 
 
 def test_an_inserted_row_continues_what_it_leaves_blank(actor, make):

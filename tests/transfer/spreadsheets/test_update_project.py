@@ -68,7 +68,8 @@ def test_rows_without_codes_are_matched_by_text_not_by_position(actor, pump):
     changed = [*ROWS[1][:3], "Overload", 5, 6]
     update_from_spreadsheet(actor, pump, reading(pump, [HEADER, BELT, ROWS[2], changed, ROWS[0]]))
     after = modes(actor, pump)
-    assert [mode.name for mode in after.values()] == [row[0] for row in (*ROWS, BELT)]
+    assert list(after) == ["FM4", "FM3", "FM2", "FM1"]
+    assert [mode.name for mode in after.values()] == [row[0] for row in (BELT, *ROWS[::-1])]
     assert (after["FM2"].cause, after["FM2"].ratings["TEAM"]["O"]) == ("Overload", "5")
 
 

@@ -1,0 +1,191 @@
+"""A team imports its own sheet, goes on editing both it and the project, and imports it again."""
+
+import pytest
+
+from apps.projects.errors import Conflict
+from apps.projects.services.projects import update_project
+from apps.reviews.services.actions import update_action
+from apps.transfer.exporting import export_project, to_bytes
+from apps.transfer.importing import import_project
+from apps.transfer.merging.three_way import Choices
+from apps.transfer.models import LastImport
+from apps.transfer.spreadsheets.services import import_spreadsheet, read_for
+from apps.worksheets.project_file import parse
+from apps.workspace.changes import remove
+from tests.api.conftest import api, api_as  # noqa: F401
+from tests.transfer.spreadsheets.test_merge_edits import change, merge, modes, preview, rate, saved
+from tests.worksheets.spreadsheets.sheets import HEADER, ROWS, as_csv
+
+
+def line(step, name, cause, severity=5, action=""):
+    texts = {"Process step": step, "Failure mode": name, "Cause": cause}
+    return texts | {"S": severity, "O": 3, "D": 4, "Action": action}
+
+
+@pytest.fixture
+def sheet():
+    return [
+        line("Cut", "Too shrot", "Stop slips", action="Fit a gaurd"),
+        line("Cut", "Burr", "Blunt blade"),
+        line("Glue", "Peels", "Dust"),
+        line("Glue", "Peels", "Cold"),
+    ]
+
+
+def imported(actor, sheet):
+    return import_spreadsheet(actor, read_for(None, saved(sheet)))
+
+
+@pytest.fixture
+def pump(actor, sheet):
+    return imported(actor, sheet)
+
+
+def shown(differences):
+    return [(each.subject, each.before, each.after) for each in differences]
+
+
+@pytest.mark.parametrize("is_moved", [False, True])
+def test_only_what_was_edited_in_the_sheet_is_applied(actor, pump, sheet, is_moved):
+    if is_moved:
+        pump = import_project(actor, parse(to_bytes(export_project(actor, pump, past=False))))
+    rate(actor, pump, "FM1", "9")
+    update_action(actor, pump.actions.get(), {"status": "done"})
+    change(actor, pump, "FM2", name="Sharp edge", cause="Worn tool")
+    remove(actor, pump.failure_modes.get(code="FM4"))
+    expected = modes(actor, pump)
+    expected["FM1"].name, expected["FM1"].actions[0].what = "Too short", "Fit a guard"
+    sheet[0] |= {"Failure mode": "Too short", "Action": "Fit a guard"}
+    sheet[1]["O"] = expected["FM2"].ratings["TEAM"]["O"] = "7"
+    merge(actor, pump, sheet)
+    assert modes(actor, pump) == expected
+    assert merge(actor, pump, sheet).changes == []
+
+
+def test_a_settled_conflict_is_not_asked_again(actor, pump, sheet):
+    rate(actor, pump, "FM2", "9")
+    sheet[1]["S"] = 2
+    with pytest.raises(Conflict, match="FM2, S by Team"):
+        merge(actor, pump, sheet)
+    merge(actor, pump, sheet, choices=Choices(conflicts=False))
+    plan = preview(actor, pump, sheet)
+    assert (plan.changes, plan.conflicts, shown(plan.kept)) == ([], [], [("FM2", "9", "2")])
+
+
+@pytest.mark.parametrize("has_base", [True, False])
+def test_an_older_copy_does_not_undo_an_import_in_silence(actor, pump, sheet, has_base):
+    merge(actor, pump, [sheet[0], sheet[1] | {"Cause": "Old blade", "O": 8}, *sheet[2:]])
+    if not has_base:
+        LastImport.objects.all().delete()
+    conflicts = shown(preview(actor, pump, sheet).conflicts)
+    assert conflicts == [("FM2", "Old blade", "Blunt blade"), ("FM2", "8", "3")]
+
+
+def test_a_part_of_the_sheet_leaves_the_rest_remembered(actor, pump, sheet):
+    change(actor, pump, "FM1", cause="No stop")
+    change(actor, pump, "FM3", cause="Oil")
+    part = [{key: row[key] for key in ("Failure mode", "S", "O", "D")} for row in sheet[:2]]
+    assert [each.subject for each in merge(actor, pump, part).deletions] == ["FM3", "FM4"]
+    assert preview(actor, pump, part).deletions == []
+    plan = preview(actor, pump, sheet)
+    assert (plan.changes, plan.conflicts, plan.notices, len(plan.kept)) == ([], [], [], 2)
+
+
+def test_inserted_rows_join_their_groups(actor, pump, sheet):
+    sheet.insert(3, line("Glue", "Peels", "Damp"))
+    sheet.insert(4, line("Glue", "Peels", "Age"))
+    sheet.append(line("Glue", "Peels", "Fire", severity=9))
+    sheet[:0] = [line("Unpack", "Dent", "Dropped"), line("Unpack", "Dent", "Hit")]
+    merge(actor, pump, sheet)
+    rows = list(modes(actor, pump).values())
+    assert [(r.cause, int(r.ratings["TEAM"]["S"])) for r in rows] == [
+        (row["Cause"], row["S"]) for row in sheet
+    ]
+    steps, groups = [r.step_group for r in rows], [r.mode_group for r in rows]
+    assert [steps.index(key) for key in steps] == [0, 0, 2, 2, 4, 4, 4, 4, 4]
+    assert [groups.index(key) if key else "" for key in groups] == [0, 0, "", "", 4, 4, 4, 4, ""]
+
+
+@pytest.mark.parametrize(("cause", "is_same"), [("Dusts", True), ("Dust 2", True), ("Oil", False)])
+def test_a_reworded_row_is_told_from_a_new_one_beside_it(actor, pump, sheet, cause, is_same):
+    sheet[2:3] = [line("Glue", "Peels", "Damp"), line("Glue", "Peels", cause)]
+    merge(actor, pump, sheet)
+    assert modes(actor, pump)["FM3"].cause == (cause if is_same else "Dust")
+
+
+def test_rows_that_were_numbered_anew_keep_their_codes(actor, sheet):
+    def numbered():
+        return [{"ID": number, **row} for number, row in enumerate(sheet, 1)]
+
+    project = imported(actor, numbered())
+    sheet.insert(0, line("Unpack", "Dent", "Dropped"))
+    sheet[2]["Cause"] = "Old blade"
+    merge(actor, project, numbered())
+    assert {code: mode.cause for code, mode in modes(actor, project).items()} == {
+        "FM1": "Dropped",
+        "1": "Stop slips",
+        "2": "Old blade",
+        "3": "Dust",
+        "4": "Cold",
+    }
+    assert merge(actor, project, numbered()).changes == []
+
+
+def test_another_action_in_the_same_cell_is_a_new_one(actor, pump, sheet):
+    update_action(actor, pump.actions.get(), {"status": "done"})
+    sheet[0]["Action"] = "Train the night shift"
+    merge(actor, pump, sheet)
+    assert [action.status for action in modes(actor, pump)["FM1"].actions] == ["done", "open"]
+
+
+def test_without_a_base_what_was_edited_in_the_project_is_a_conflict(actor, pump, sheet):
+    LastImport.objects.all().delete()
+    rate(actor, pump, "FM1", "9")
+    change(actor, pump, "FM2", cause="")
+    remove(actor, pump.failure_modes.get(code="FM4"))
+    sheet[0]["O"] = 8
+    plan = preview(actor, pump, sheet)
+    assert [change[1:] for change in plan.changes] == [("FM1", "O by Team", "3", "8")]
+    assert shown(plan.conflicts) == [
+        ("FM1", "9", "5"),
+        ("FM2", "", "Blunt blade"),
+        ("FM4", "(deleted)", "Peels"),
+    ]
+    merge(actor, pump, sheet, choices=Choices(conflicts=False))
+    plan = preview(actor, pump, sheet)
+    assert (plan.changes, plan.conflicts, len(plan.kept)) == ([], [], 3)
+
+
+def test_the_api_asks_and_deletes_only_on_request(api, actor, pump, sheet):  # noqa: F811
+    rate(actor, pump, "FM1", "9")
+    sheet[0]["S"] = 2
+    route, body = f"projects/{pump.pk}/import/", saved(sheet[:3])
+
+    def post(tail, status=200):
+        return api.post(route + tail, body, status, content_type="text/csv")
+
+    seen = post("preview/")
+    assert (seen["blocker"], seen["conflicts"][0]["taken"], seen["absent"]) == ("", True, ["FM4"])
+    assert "FM1, S by Team" in post("?conflicts=ask", 409)["message"]
+    post(f"?conflicts=keep&take={seen['deletions'][0]['id']}&digest={seen['digest']}")
+    assert [mode.ratings["TEAM"]["S"] for mode in modes(actor, pump).values()] == ["9", "5", "5"]
+
+
+def test_an_anonymous_projects_file_has_no_hashes_of_ratings(actor, pump):
+    assert export_project(actor, pump).last_import
+    update_project(actor, pump, {"anonymous": True})
+    assert export_project(actor, pump).last_import is None
+
+
+@pytest.mark.parametrize(
+    ("above", "name"),
+    [
+        ([["PFMEA of the bottling line"], ["Part name: Cap"]], "PFMEA of the bottling line"),
+        ([["POTENTIAL FAILURE MODE AND EFFECTS ANALYSIS (PFMEA)"], ["Part name: Cap"]], "Cap"),
+        ([["Process FMEA sheet"]], "line 4"),
+        ([], "line 4"),
+    ],
+)
+def test_a_project_is_named_after_its_title_block(actor, above, name):
+    reading = read_for(None, as_csv([*above, HEADER, *ROWS]), "line_4.csv")
+    assert import_spreadsheet(actor, reading).name == name
