@@ -74,10 +74,14 @@ class Criteria:
         arrays = {code: np.array([level]) for code, level in levels.items()}
         return VERDICTS[self.grades(arrays, scale)[0]]
 
-    def describe(self) -> str:
+    def describe(self, scale: Scale | None = None) -> str:
+        """With a scale, it names that scale's top severities."""
         floor = {"medium": "is never low", "high": "is always high"}.get(self.severe)
-        severe = f" A severity of 9 or 10, or as high on another scale, {floor}." if floor else ""
-        return self._describe() + severe
+        top = "9 or 10, or as high on another scale,"
+        if scale:
+            terms = enumerate(scale.of(SEVERITY).terms, 1)
+            top = " or ".join(term.code for level, term in terms if is_severe(level, scale))
+        return self._describe() + (f" A severity of {top} {floor}." if floor else "")
 
     def to_json(self) -> dict[str, Any]:
         """As a project file holds it. It is hashed: write a new key only when set."""

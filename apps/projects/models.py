@@ -8,6 +8,7 @@ from django.db import models
 from django.utils import timezone
 
 from apps.engine.criteria import Criteria, Matrix, Thresholds
+from apps.engine.methods import METHODS
 from apps.engine.scales import Scale, stored_scale
 from apps.worksheets.project_file.fields import MAX_CODE_LENGTH, MAX_NAME_LENGTH
 from apps.worksheets.studies import GENERAL, STUDIES, Study, criteria_of, default_method
@@ -82,6 +83,17 @@ class Project(Versioned):
     @property
     def usual_method(self) -> str:
         return self.method or default_method(self.study, self.factor_codes, self.rating_scale)
+
+    def method_name(self, method: str) -> str:
+        """In this kind of study. An imported run may name a method that this release lacks."""
+        own = self.kind.method_names.get(method)
+        if own and self._factor_count == len(self.kind.factors):
+            return own
+        return METHODS[method].name if method in METHODS else method
+
+    @cached_property
+    def _factor_count(self) -> int:
+        return self.factors.count()
 
     @property
     def has_panel(self) -> bool:

@@ -35,7 +35,7 @@ class _RoundForm(forms.Form):
 class RunForm(_RoundForm):
     """Holds the options of every method. Only those of the chosen one are read."""
 
-    method = forms.ChoiceField(choices=lambda: [(m.id, m.name) for m in METHODS.values()])
+    method = forms.ChoiceField()
     top = WholeNumberField(
         label="How many can you act on?",
         help_text="The result says how sure it is of this top.",
@@ -57,6 +57,7 @@ class RunForm(_RoundForm):
 
     def __init__(self, project: Project, *args: Any, **kwargs: Any) -> None:
         super().__init__(project, *args, **kwargs)
+        self.fields["method"].choices = [(m, project.method_name(m)) for m in METHODS]  # type: ignore[attr-defined]
         if self.initial.get("method") not in METHODS:
             self.initial["method"] = usual_method(project)
         top = usual_top(project, int(self.initial.get("round", 0)))

@@ -4,7 +4,6 @@ from typing import Any
 from django.db import models
 from django.utils import timezone
 
-from apps.engine.methods import METHODS
 from apps.projects.models import Project
 from apps.worksheets.project_file.fields import MAX_CODE_LENGTH, MAX_NAME_LENGTH
 
@@ -99,11 +98,6 @@ class Calculation(models.Model):
         return self.status == Status.DONE
 
 
-def method_name(method: str) -> str:
-    """An imported run may name a method that this release does not have."""
-    return METHODS[method].name if method in METHODS else method
-
-
 class Run(Calculation):
     project = models.ForeignKey(Project, models.CASCADE, related_name="runs", db_index=False)
     method = models.CharField(max_length=MAX_CODE_LENGTH)
@@ -116,7 +110,7 @@ class Run(Calculation):
 
     @property
     def method_name(self) -> str:
-        return method_name(self.method)
+        return self.project.method_name(self.method)
 
 
 class Comparison(Calculation):

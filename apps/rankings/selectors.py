@@ -42,7 +42,10 @@ def get_visible(rows: QuerySet[_M], actor: Actor, pk: int, project: Project | No
 
 def runs_of(actor: Actor, project: Project | None = None) -> QuerySet[Run]:
     """The runs of one project, or of all that the actor may read; newest first."""
-    return visible(Run, actor, project)
+    if project:
+        # Read through the project, each run holds it without a query of its own.
+        return project.runs.filter(project__in=projects_of(actor).values("pk"))
+    return visible(Run, actor, None)
 
 
 def get_run(actor: Actor, run_id: int, project: Project | None = None) -> Run:

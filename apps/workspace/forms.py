@@ -132,7 +132,6 @@ class SettingsForm(EditForm):
     method = forms.ChoiceField(
         label="Usual ranking method",
         help_text="Offered first when someone ranks this project.",
-        choices=[(method.id, method.name) for method in METHODS.values()],
         required=False,
     )
     anonymous = NewProjectForm.base_fields["anonymous"]
@@ -142,9 +141,12 @@ class SettingsForm(EditForm):
 
     def __init__(self, data: QueryDict | None, project: Project) -> None:
         super().__init__(data, project)
-        usual = METHODS[default_method(project.study, project.factor_codes, project.rating_scale)]
+        usual = default_method(project.study, project.factor_codes, project.rating_scale)
         field: Any = self.fields["method"]
-        field.choices = [("", f"The default: {usual.name}"), *field.choices]
+        field.choices = [
+            ("", f"The default: {project.method_name(usual)}"),
+            *((method, project.method_name(method)) for method in METHODS),
+        ]
 
 
 class MemberForm(forms.Form):

@@ -92,8 +92,9 @@ def test_rule_12_asks_only_for_controls_that_are_missing(api):
         for what, controls, more, _ in cases
     ]
     redesign = {"actions": [DONE | {"what": "Add a second seal"}], "revised": {"S": 2}}
-    base = imported(api, [*rows, (LOW, WHOLE | redesign)])
-    missing = [f"FM{n}" for n, case in enumerate(cases, 1) if not case[-1]]
+    rated_again = redesign | {"revised": LOW}
+    base = imported(api, [*rows, (LOW, WHOLE | rated_again), (LOW, WHOLE | redesign)])
+    missing = [f"FM{n}" for n, case in enumerate(cases, 1) if not case[-1]] + [f"FM{len(rows) + 1}"]
     assert [code for rule, code, _ in found(api, base) if rule == 12] == missing
 
 

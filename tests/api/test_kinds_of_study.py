@@ -113,6 +113,11 @@ def test_each_example_is_ranked_and_shown(api, rank, lead_client, study):
     run = rank(base, method=STUDIES[study].method, top=1)
     assert run["result"]["unranked"] == []
     assert (run["result"]["score_name"] == "Hazard score") == (study == "hfmea")
+    if study == "hfmea":
+        assert run["result"]["criteria"].endswith("A severity of 4 is never low.")
+        for page in ("", "working/"):
+            assert "RPN" not in lead_client.get(f"/{base}runs/{run['id']}/{page}").text
+        assert "Latest result: Hazard score" in lead_client.get(f"/{base}runs/").text
     verdicts = {row["code"]: row["verdict"] for row in run["result"]["ranking"]}
     rows = api.get(f"{base}worksheet/")["rows"]
     assert {row["code"]: row["verdict"] for row in rows} == verdicts

@@ -29,9 +29,9 @@ def is_missing_from_controls(
 ) -> bool:
     if action.number in work.followed or _STUDY.match(action.what):
         return False
-    # Controls lower occurrence or detection. New ratings that claim neither need no new control.
-    revised = revised_levels(row, levels, work.scale)
-    if revised and all(revised[f] >= level for f, level in levels.items() if f != SEVERITY):
+    # Controls lower occurrence or detection. What lowers only severity is a change of the design.
+    revised = revised_levels(row, levels, work.scale) or levels
+    if {factor for factor, level in levels.items() if revised[factor] < level} == {SEVERITY}:
         return False
     done = plain(f"{action.what} {action.evidence}")
     controls = plain(f"{controls_of(row)} {row.technique}")

@@ -102,7 +102,8 @@ def _shared_effects(process: RatedRows, design: RatedRows) -> Iterator[_Fault]:
 
 def _effects(sheet: RatedRows) -> Iterator[tuple[tuple[str, ...], _Effect]]:
     """Each rated effect with its words. The rows of one failure mode count once."""
-    scale, seen = sheet.scale.of(SEVERITY), set()
+    scale = sheet.scale.of(SEVERITY)
+    seen: set[str] = set()
     for row, levels in zip(sheet.rows, sheet.levels, strict=True):
         if SEVERITY not in levels or row.mode_group in seen:
             continue

@@ -1,6 +1,7 @@
 """Each row's verdict, and the figures that its kind of study computes."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from apps.engine.result import CriteriaBand, CriteriaMatrix, Result
 from apps.engine.scales import Scale
 from apps.engine.wording import number_text
 from apps.worksheets.studies import fmeca, hfmea, iso14971
+from apps.worksheets.studies.registry import STUDIES
 
 # A row's mean level of each factor that it has a rating of.
 RowLevels = Mapping[str, float]
@@ -105,15 +107,26 @@ def add_figures(
     if study_id not in _ARITHMETIC:
         return
     result["study"] = study_id
-    is_product = result["method"] == "rpn" and len(result["factor_weights"]) == 2
-    if study_id == "hfmea" and is_product:
-        result["score_name"] = "Hazard score"
+    study = STUDIES[study_id]
+    name = study.method_names.get(result["method"])
+    if name and len(result["factor_weights"]) == len(study.factors):
+        _rename_method(result, name)
+    if criteria:
+        symbols = tuple(study.symbols.get(code, code) for code in criteria.factors)
+        result["criteria"] = replace(criteria, factors=symbols).describe(scale)
     found = assess_with_revised(study_id, criteria, scale, records, levels)
     for row, figures in zip(ranking, found, strict=True):
         del figures["verdict"]
         row["figures"] = figures
     for message in list(dict.fromkeys(filter(None, (f.get("alpha_warning") for f in found))))[:20]:
         result["warnings"].append({"code": "alpha-total", "message": message, "level": "warning"})
+
+
+def _rename_method(result: Result, name: str) -> None:
+    result["weighting"]["note"] = result["weighting"]["note"].replace(result["method_name"], name)
+    for table in result["working"]:
+        table["columns"] = [name if c == result["score_name"] else c for c in table["columns"]]
+    result["method_name"] = result["score_name"] = name
 
 
 def severity_labels(count: int, scale: Scale) -> list[str]:

@@ -41,6 +41,8 @@ class Study:
     symbols: Mapping[str, str] = field(default_factory=dict)
     figures: Mapping[str, str] = field(default_factory=dict)
     header_fields: Mapping[str, str] = field(default_factory=dict)
+    # What it calls a method and its score, in a project with as many factors as it has.
+    method_names: Mapping[str, str] = field(default_factory=dict)
     verdict_heading: str = "Verdict"
     verdict_labels: Mapping[str, str] = field(
         default_factory=lambda: {verdict: verdict.capitalize() for verdict in VERDICTS}
