@@ -3,8 +3,8 @@
 A request gives up Python's interpreter lock at each query, and by default waits 5 ms to get it back
 from a busy thread. A shorter wait costs throughput, so it holds only during an import.
 
-A full garbage collection stops all threads, and takes long while an import's rows are in memory.
-So those are rare during an import.
+The garbage collector stops all threads, and takes long while an import's rows are in memory. So
+during an import it looks at few objects at a time, and rarely at all of them.
 """
 
 import gc
@@ -15,21 +15,20 @@ from collections.abc import Callable
 from django.http import HttpRequest, HttpResponse
 
 _USUAL_SECONDS, _SHORT_SECONDS = sys.getswitchinterval(), 0.00001
-_USUAL_FULL_COLLECTION, _RARE_FULL_COLLECTION = gc.get_threshold()[2], 200
+_SHORT_COLLECTIONS = (2000, 1, 5000)
 
 
 def share_during_imports(
     get_response: Callable[[HttpRequest], HttpResponse],
 ) -> Callable[[HttpRequest], HttpResponse]:
-    lock, importing = threading.Lock(), 0
+    lock, importing, usual_collections = threading.Lock(), 0, gc.get_threshold()
 
     def count(change: int) -> None:
         nonlocal importing
         with lock:
             importing += change
             sys.setswitchinterval(_SHORT_SECONDS if importing else _USUAL_SECONDS)
-            full = _RARE_FULL_COLLECTION if importing else _USUAL_FULL_COLLECTION
-            gc.set_threshold(*gc.get_threshold()[:2], full)
+            gc.set_threshold(*(_SHORT_COLLECTIONS if importing else usual_collections))
 
     def middleware(request: HttpRequest) -> HttpResponse:
         if "/import/" not in request.path_info:

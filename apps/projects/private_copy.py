@@ -7,7 +7,7 @@ usual services run unchanged on the copy, and a few statements then store what t
 
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -88,7 +88,10 @@ class PrivateCopy:
             table.store()
 
     def close(self) -> None:
-        """The temporary tables and the settings go with the connection."""
+        """The settings go with the connection."""
+        # This deletes the temporary tables. Closing would too, but while no other thread can run.
+        with suppress(DatabaseError):
+            _run("PRAGMA temp_store = MEMORY")
         connection.close()
 
 
