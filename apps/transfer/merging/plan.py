@@ -77,7 +77,8 @@ class Plan:
     def digest(self) -> str:
         """A hash of the changes and conflicts that the preview shows."""
         shown = [*self.changes, *(each.id for each in (*self.conflicts, *self.deletions))]
-        return hashlib.sha256(json.dumps(shown).encode()).hexdigest()
+        # One by one, since other threads cannot run during a single long `dumps`.
+        return hashlib.sha256("".join(json.dumps(each) for each in shown).encode()).hexdigest()
 
 
 def apply_plan(actor: Actor, project: Project, plan: Plan) -> dict[str, str]:
@@ -103,6 +104,11 @@ def apply_plan(actor: Actor, project: Project, plan: Plan) -> dict[str, str]:
             (rows[modes[code]], {"lower_mode": modes.get(lower, "")}) for code, lower in plan.links
         ]
         change_rows(actor, project, links)
+    if plan.new_actions:
+        add_actions(actor, project, [(modes[code], values) for code, values in plan.new_actions])
+    for action, changes in progress.counted(plan.action_edits, "Changing the actions"):
+        update_action(actor, action, changes)
+    # Late, since on PostgreSQL the experts' saves wait from here to the end.
     if plan.ratings:
         given = progress.counted(plan.ratings, "Checking the ratings")
         ratings = (
@@ -115,10 +121,6 @@ def apply_plan(actor: Actor, project: Project, plan: Plan) -> dict[str, str]:
             for mode, expert, factor, value in given
         )
         set_ratings(actor, project, ratings)
-    if plan.new_actions:
-        add_actions(actor, project, [(modes[code], values) for code, values in plan.new_actions])
-    for action, changes in progress.counted(plan.action_edits, "Changing the actions"):
-        update_action(actor, action, changes)
     if plan.removed:
         rows_to_remove.send(Plan, actor=actor, project=project, rows=plan.removed)
     return modes

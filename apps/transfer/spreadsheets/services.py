@@ -16,6 +16,7 @@ from apps.transfer.merging.planning import plan_merge
 from apps.transfer.merging.three_way import Choices, Incoming, Merge
 from apps.transfer.spreadsheets.naming import project_name
 from apps.transfer.updating import run_update
+from apps.worksheets import progress
 from apps.worksheets.baseline import Baseline
 from apps.worksheets.columns import COLUMNS
 from apps.worksheets.project_file import ProjectFile
@@ -33,6 +34,7 @@ def read_for(
 
 def import_spreadsheet(actor: Actor, reading: Reading, *, name: str = "") -> Project:
     """A new project. A question that must be answered is an InputError at its key in the layout."""
+    progress.begin("Preparing the project")
     file = with_look(reading)
     frame = file.model_copy(update={"failure_modes": []}).to_json()
     name = ProjectFile.read(frame | {"name": name.strip() or project_name(reading)}).name
@@ -104,11 +106,12 @@ def _update(
     lock_project_as_lead(actor, project)
     reading.project()
     plan = plan_update(actor, project, reading, choices)
-    if digest not in (None, plan.digest) and not plan.blocker:
+    if digest is not None and digest != plan.digest and not plan.blocker:
         raise Stale("The project has changed since this preview. Check what will change now.")
     actor = replace(actor, via="import")
     codes = apply_plan(actor, project, plan)
     if plan.read:
+        progress.begin("Remembering the sheet for its next import")
         last_import.remember(project, _incoming(project, reading), plan, codes)
     if plan.changes:
         after = {"changes": len(plan.changes)}

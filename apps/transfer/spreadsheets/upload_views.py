@@ -79,8 +79,12 @@ def _receive(
             messages.warning(request, f"Left out, as they mean nothing here: {', '.join(unknown)}.")
         return redirect("workspace:overview", project.pk)
     reading = read_for(project, content, name)
-    project = project or uploads.project_of_form(actor, reading)
-    return redirect("transfer:preview", uploads.keep_upload(actor, project, name, content).pk)
+    kept = uploads.keep_upload(
+        actor, project or uploads.project_of_form(actor, reading), name, content
+    )
+    if kept.project == project:
+        uploads.hand_over(kept, reading)
+    return redirect("transfer:preview", kept.pk)
 
 
 @login_required
@@ -95,7 +99,7 @@ def preview(request: HttpRequest, upload_id: UUID) -> HttpResponse:
             return redirect("workspace:failure_modes", project.pk)
         return redirect("workspace:projects")
     declared = Layout.read(kept.layout)
-    reading = _read(kept, declared)
+    reading = uploads.take_over(kept) or _read(kept, declared)
     data = request.POST if request.method == "POST" else None
     form = LayoutForm(data, reading, declared, None if project else kept.name)
     if form.is_valid():

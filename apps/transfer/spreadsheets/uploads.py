@@ -1,5 +1,6 @@
 """Keeps an uploaded spreadsheet between its preview and its import."""
 
+import threading
 from datetime import timedelta
 from uuid import UUID
 
@@ -19,6 +20,9 @@ from apps.worksheets.spreadsheets import Layout, Reading
 _LIFETIME = timedelta(days=1)
 _KEPT_PER_USER = 10
 _GONE = "This upload was imported or has expired. Upload the file again."
+_HAND_OVER_SECONDS = 10
+
+_handed_over: dict[UUID, Reading] = {}
 
 
 @transaction.atomic
@@ -31,6 +35,20 @@ def keep_upload(actor: Actor, project: Project | None, file_name: str, content: 
     return Upload.objects.create(
         user=user, project=project, file_name=file_name[-MAX_NAME_LENGTH:], content=content
     )
+
+
+def hand_over(upload: Upload, reading: Reading) -> None:
+    """Spare the preview that follows from reading the file again, if this process gets it."""
+    _handed_over[upload.pk] = reading
+    timer = threading.Timer(_HAND_OVER_SECONDS, _handed_over.pop, [upload.pk, None])
+    timer.daemon = True
+    timer.start()
+
+
+def take_over(upload: Upload) -> Reading | None:
+    """The reading from `hand_over`, once, and only while no layout is declared."""
+    reading = _handed_over.pop(upload.pk, None)
+    return None if upload.layout else reading
 
 
 def get_upload(actor: Actor, upload_id: UUID) -> Upload:

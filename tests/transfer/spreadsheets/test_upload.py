@@ -10,6 +10,7 @@ from apps.transfer.exporting import export_project
 from apps.transfer.models import Upload
 from apps.transfer.spreadsheets.downloads import rating_form_file
 from apps.transfer.spreadsheets.uploads import delete_expired
+from apps.worksheets.progress import Stage, watched_by
 from tests.builders import case
 from tests.worksheets.spreadsheets.sheets import HEADER, ROWS, as_csv, as_xlsx
 
@@ -41,6 +42,13 @@ def test_nothing_is_imported_until_asked_and_then_only_once(lead_client, actor):
     assert submit(lead_client, preview, **IMPORT).status_code == 404
     assert (Project.objects.get().name, team_ratings(actor)) == ("Feed pump", ["734", "926", "482"])
     assert not Upload.objects.exists()
+
+
+def test_the_first_preview_does_not_read_the_file_again(lead_client):
+    stages = []
+    with watched_by(stages.append):
+        upload(lead_client, as_csv([HEADER, *ROWS]))
+    assert stages.count(Stage("Reading the failure modes", total=3, done=3)) == 1
 
 
 def test_an_edited_mapping_is_previewed_before_it_is_imported(lead_client, actor):
