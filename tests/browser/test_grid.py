@@ -256,9 +256,13 @@ def test_a_table_with_headings_lands_by_its_headings(page, empty):
     open_grid(page, empty)
     paste(
         page,
-        "Potential Failure Mode\tSev\tPotential Cause\tOcc\tDet\tLine\n"
-        "Seal cut\t7\tBurr\t3\t2\tNorth\nRust\t4\tBag open\t3\t8\tSouth\n",
+        "Potential Failure Mode\tSev\tPotential Cause\tOcc\tDet\tLine\tAction\tTarget date\n"
+        "Seal cut\t7\tBurr\t3\t2\tNorth\tDeburr\t14-Mar-31\n"
+        "Rust\t4\tBag open\t3\t8\tSouth\tSeal it\t3/4/2031\n",
     )
+    due = page.locator("[data-code] [data-column='action.due']")
+    expect(due).to_have_text(["2031-03-14", "2031-03-04"])
+    expect(page.get_by_role("columnheader", name="Target date")).to_have_count(0)
     expect(page.locator("[data-code] [data-column=rpn]")).to_have_text(["42", "96"])
     expect(cell(page, "FM2", "notes.Line")).to_have_text("South")
     expect(page.locator("#grid-message")).to_contain_text("Pasted 2 rows")

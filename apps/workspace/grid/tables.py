@@ -23,6 +23,8 @@ _NEEDLESS_NOTES = (
     *("encoding-assumed", "codes-repeated"),
 )
 _MAX_NOTES = 20
+# As a spreadsheet shows dates: 3/4/2031, 3/14/31, 14-Mar-31.
+_SHORT_DATE = re.compile(r"\d\d?([-/. ])(\d\d?|[A-Za-z]{3})\1(\d\d){1,2}")
 
 
 def read_table(project: Project, text: str, after: str | None) -> dict[str, Any]:
@@ -98,18 +100,33 @@ class _Table:
             key, depth = "k" + secrets.token_hex(8), _shared_depth(previous, row)
             if previous and not depth:
                 depth = self._continued_depth(previous, row)
+            due = self._unread_date(row)
             cells = {
                 column: value
                 for column, value in self._cells(row)
-                if value and SHARED_AT.get(column.replace("effects", "effect"), 9) > depth
+                if value
+                and column not in due
+                and SHARED_AT.get(column.replace("effects", "effect"), 9) > depth
             }
             headings |= {c.removeprefix(NOTE): True for c in cells if c.startswith(NOTE)}
             share = {"share": list(DEPTHS)[depth - 1]} if depth else {}
             edits.append({"op": "insert", "key": key, **place, **share, "cells": cells})
             edits += _action_edits(key, row)
+            edits += [
+                {"op": "set", "row": key, "column": ACTION + "due", "index": 0, "value": text}
+                for text in due.values()
+            ]
             previous, place = row, {"after": key}
         new = [heading for heading in headings if heading not in self.project.extra_columns]
         return [{"op": "add_column", "heading": heading} for heading in new] + edits
+
+    def _unread_date(self, row: FailureModeRecord) -> dict[str, str]:
+        """A due date that the reader kept as a note, by that column. The browser can read it."""
+        columns = self.reading.table.having("due")
+        if len(columns) != 1 or len(row.actions) != 1 or row.actions[0].due:
+            return {}
+        text = row.notes.get(columns[0].heading, "")
+        return {NOTE + columns[0].heading: text} if _SHORT_DATE.fullmatch(text) else {}
 
     def _continued_depth(self, previous: FailureModeRecord, row: FailureModeRecord) -> int:
         """How many levels the row leaves blank, as merged cells come from the clipboard."""

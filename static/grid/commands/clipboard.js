@@ -4,6 +4,7 @@ import { plural } from "../dom.js";
 import { on, tell } from "../events.js";
 import { start } from "../page.js";
 import { perform, undo } from "../data/history.js";
+import { dateOrText } from "../data/parsing.js";
 import { ask } from "../data/server.js";
 import { canEdit, rowNamed, store } from "../data/store.js";
 import { editableText, isAction, shownText } from "../data/values.js";
@@ -106,7 +107,7 @@ async function pasteWithHeadings(table, after) {
     tell(`Nothing was pasted yet. ${answer.question}`, { label: "Import it with a preview", href: start.urls.import }, { label: "Cancel" });
     return true;
   }
-  perform(answer.edits);
+  perform(answer.edits.map((edit) => (edit.column === "action.due" ? { ...edit, value: dateOrText(edit.value) } : edit)));
   const added = answer.edits.filter(({ op }) => op === "insert");
   if (added.length) goTo(added[0].key);
   tell([`Pasted ${plural(added.length, "row")} by their headings.`, ...answer.notes].join(" "), { label: "Undo", run: undo }, ...(answer.notes.length ? [{ label: "OK" }] : []));

@@ -57,11 +57,21 @@ function dateParts(text) {
   return [Number(named[3].padStart(4, "20")), months.indexOf(month.slice(0, 3)) + 1, Number(day)];
 }
 
-export function date(text) {
+function date(text) {
   const [year, month, day] = dateParts(fold(text));
   const found = new Date(year, month - 1, day);
   if (found.getMonth() === month - 1 && found.getDate() === day) return isoDate(found);
   throw new WrongValue(`${quoted(text)} is not a date. Write it like ${isoDate(new Date())}.`);
+}
+
+/** Text that is no date, such as "week 12", stays as it is. */
+export function dateOrText(text) {
+  try {
+    return date(text.trim());
+  } catch (error) {
+    if (error instanceof WrongValue) return text;
+    throw error;
+  }
 }
 
 /** One effect a line. A line may end in its severity: "Leak (S 8)", or just "Leak (8)". */

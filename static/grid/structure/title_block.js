@@ -1,6 +1,6 @@
 // The title block: a line above the grid, and a form in which each field saves by itself.
 
-import { WrongValue, date } from "../data/parsing.js";
+import { dateOrText } from "../data/parsing.js";
 import { dialogHead, openDialog } from "../dialogs/dialog.js";
 import { byId, element } from "../dom.js";
 import { on } from "../events.js";
@@ -19,16 +19,6 @@ export function startTitleLine(host) {
   };
   on("rows", draw);
   draw();
-}
-
-/** A date is read as a due date is. Other text, such as "week 12", stays as it is. */
-function dateOrText(text) {
-  try {
-    return date(text.trim());
-  } catch (error) {
-    if (error instanceof WrongValue) return text;
-    throw error;
-  }
 }
 
 export function openTitleBlock(host) {
