@@ -15,5 +15,7 @@ exit /b %errorlevel%
 
 :try
 if defined found exit /b
-"%~1" -c "import sys; sys.exit(sys.hexversion // 0x30B0000 == 0)" >nul 2>nul && set "found=%~1"
+rem "call", because pyenv and others install Python as a batch file.
+call "%~1" -c "import sys; sys.exit(sys.hexversion // 0x30B0000 == 0)" >nul 2>nul
+if "%errorlevel%"=="0" set "found=%~1"
 exit /b
