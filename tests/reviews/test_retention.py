@@ -44,6 +44,8 @@ def test_the_page_and_the_api_both_refuse(actor, project, submitted, settings, l
     settings.RETENTION_YEARS = 1
     decide(actor, submitted, "approved")
     set_archived(actor, project, True)
+    page = lead_client.get(f"/projects/{project.pk}/settings/")
+    assert "keeps it until" in page.text and "Delete for good" not in page.text
     page = lead_client.get(f"/projects/{project.pk}/delete/")
     assert page.status_code == 409 and "keeps it until" in page.text
     assert "keeps it until" in api.delete(f"projects/{project.pk}/", 409)["message"]

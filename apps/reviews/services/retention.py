@@ -11,18 +11,24 @@ from apps.projects.models import Event, Project
 from apps.reviews.models import Deletion, Revision
 
 
-def require_not_retained(project: Project) -> None:
-    """An imported approval does not count, since a file can claim any date."""
+def why_retained(project: Project) -> str:
+    """Empty if it is not. An imported approval does not count, since a file can claim any date."""
     approved = project.revisions.filter(status=Revision.Status.APPROVED, imported=False)
     last = approved.order_by("ended_at").values_list("number", "ended_at").last()
     if not last or not settings.RETENTION_YEARS:
-        return
+        return ""
     until = _years_after(timezone.localdate(last[1]), settings.RETENTION_YEARS)
-    if timezone.localdate() <= until:
-        raise Conflict(
-            f"Revision {last[0]} is approved, and this server keeps it until {until}. "
-            "The project can be archived, but not deleted before then."
-        )
+    if timezone.localdate() > until:
+        return ""
+    return (
+        f"Revision {last[0]} is approved, and this server keeps it until {until}. "
+        "The project can be archived, but not deleted before then."
+    )
+
+
+def require_not_retained(project: Project) -> None:
+    if reason := why_retained(project):
+        raise Conflict(reason)
 
 
 def on_project_deleted(events: list[Event]) -> None:

@@ -14,7 +14,7 @@ from apps.projects.forms import posted, refusals_on
 from apps.projects.models import Project
 from apps.projects.services import members as member_services
 from apps.projects.services import projects as project_services
-from apps.reviews.services.retention import require_not_retained
+from apps.reviews.services.retention import require_not_retained, why_retained
 from apps.workspace import changes, services
 from apps.workspace.forms import MemberForm, SettingsForm
 from apps.workspace.views.confirming import confirmation
@@ -31,7 +31,7 @@ def index(request: HttpRequest, actor: Actor, project: Project) -> HttpResponse:
             project_services.update_project(actor, project, form.values(), version=version)
             messages.success(request, "Saved.")
             return redirect("workspace:settings", project.pk)
-    context = {"project": project, "tab": _TAB, "form": form}
+    context = {"project": project, "tab": _TAB, "form": form, "retained": why_retained(project)}
     return render(request, "workspace/settings.html", context)
 
 
