@@ -51,5 +51,6 @@ def refusal(request: HttpRequest, status: int, code: str, title: str, cause: str
         error = {"status": status, "code": code, "message": cause, "place": None}
         return JsonResponse({"error": error}, status=status)
     # Render without the request, because loading its user would need the database.
-    page = render_to_string("turned_away.html", {"title": title, "cause": cause})
+    reload = status == 503 and request.method == "GET"
+    page = render_to_string("turned_away.html", {"title": title, "cause": cause, "reload": reload})
     return HttpResponse(page, status=status)

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,7 +11,8 @@ import django
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
-from django.db import DatabaseError, connection
+from django.db import DatabaseError, DataError, IntegrityError, connection
+from django.db.migrations.exceptions import MigrationSchemaMissing
 from django.db.migrations.executor import MigrationExecutor
 
 from apps.engine.errors import InputError
@@ -34,7 +36,9 @@ def load_site() -> None:
 
 def migrate() -> None:
     """Bring the database up to this release."""
-    with schema_lock():
+    with database_errors(), schema_lock():
+        if connection.vendor == "postgresql":
+            _check_encoding()
         executor = MigrationExecutor(connection)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
             call_command("migrate", interactive=False, verbosity=0)
@@ -69,11 +73,35 @@ def schema_lock() -> Iterator[None]:
 
 
 def connect() -> None:
-    try:
+    with database_errors():
         connection.ensure_connection()
+
+
+@contextmanager
+def database_errors() -> Iterator[None]:
+    """Report what an operator must mend, such as a full disk or missing rights, in one line."""
+    try:
+        yield
+    except (DataError, IntegrityError):
+        raise
     except DatabaseError as error:
         place = (
             connection.settings_dict["NAME"] if connection.vendor == "sqlite" else "DATABASE_URL"
         )
-        cause = str(error).partition("\n")[0]
-        raise InputError(str(place), f"the database cannot be opened: {cause}") from error
+        missing_table = isinstance(error, MigrationSchemaMissing)
+        cause = str(error.__context__ if missing_table else error).partition("\n")[0]
+        if "permission denied" in cause:
+            cause += ". The user must own the database."
+        raise InputError(str(place), f"the database cannot be used: {cause}") from error
+
+
+def _check_encoding() -> None:
+    with connection.cursor() as cursor:
+        cursor.execute("SHOW server_encoding")
+        (encoding,) = cursor.fetchone()
+    if encoding != "UTF8":
+        print(
+            f"Warning: the database's encoding is {encoding}, so some text cannot be saved. "
+            "Create a database with the encoding UTF8, and restore a backup into it.",
+            file=sys.stderr,
+        )

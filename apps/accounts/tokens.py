@@ -1,9 +1,10 @@
 """API tokens: create, list, revoke, and authenticate."""
 
+from contextlib import suppress
 from datetime import timedelta
 
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
+from django.db import OperationalError, transaction
 from django.db.models import QuerySet
 from django.http import Http404
 from django.utils import timezone
@@ -80,7 +81,9 @@ def actor_for(raw: str) -> Actor | None:
     if token is None:
         return None
     if token.last_used_at is None or now - token.last_used_at > _LAST_USED_INTERVAL:
-        Token.objects.filter(pk=token.pk).update(last_used_at=now)
+        # A full disk must not stop a read.
+        with suppress(OperationalError):
+            Token.objects.filter(pk=token.pk).update(last_used_at=now)
     return Actor(
         user=token.user, via="api", read_only=token.read_only, only_project_id=token.only_project_id
     )

@@ -1,5 +1,7 @@
 """Plain-text mail, and the absolute links that go in it."""
 
+import smtplib
+import ssl
 from collections.abc import Mapping
 from email.utils import make_msgid
 from typing import Any
@@ -43,7 +45,7 @@ def send_now(to: str, subject: str, template: str, context: Mapping[str, Any]) -
 def send_test(to: str) -> None:
     """Send at once. An InputError says what the mail server, or the way to it, objects to."""
     if not mail_enabled():
-        raise InputError("EMAIL_URL", "is not set, so no mail is sent")
+        raise InputError("", "EMAIL_URL is not set, so no mail is sent.")
     try:
         validate_email(to)
         send_now(to, "Test mail from FMEA Panel", "jobs/test_mail.txt", {"url": absolute_url("/")})
@@ -51,8 +53,25 @@ def send_test(to: str) -> None:
         raise InputError(to, "is not a mail address") from None
     except (OSError, ValueError) as error:
         server = f"{settings.EMAIL_HOST}:{settings.EMAIL_PORT}"
-        cause = f"{server} took no mail. {type(error).__name__}: {error}"
-        raise InputError("EMAIL_URL", cause) from error
+        cause = f"{server} did not accept the mail. {_advice(error)}"
+        raise InputError("EMAIL_URL", f"{cause} ({type(error).__name__}: {error})") from error
+
+
+def _advice(error: Exception) -> str:
+    match error:
+        case smtplib.SMTPAuthenticationError():
+            return "Check the user and the password."
+        case smtplib.SMTPSenderRefused():
+            return "Check that this user may send as FMEA_MAIL_FROM."
+        case smtplib.SMTPRecipientsRefused():
+            return "Check that this user may send to that address."
+        case ssl.SSLCertVerificationError():
+            return "Use the host name in its certificate. A private authority needs SSL_CERT_FILE."
+        case ssl.SSLError():
+            return "If this port uses STARTTLS, write smtp+tls://."
+        case smtplib.SMTPServerDisconnected() if not settings.EMAIL_USE_SSL:
+            return "If this port starts with TLS, write smtp+ssl://."
+    return "Check the scheme, the host and the port."
 
 
 def absolute_url(path: str, request: HttpRequest | None = None) -> str:

@@ -14,6 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", type=Path, help="an older backup there is replaced")
 
 
+@startup.database_errors()
 def run(args: argparse.Namespace) -> int:
     startup.load_site()
     from fmea_site.backups.writing import write_backup

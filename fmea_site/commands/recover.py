@@ -12,6 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+@startup.database_errors()
 def run(args: argparse.Namespace) -> int:
     startup.load_site()
     from apps.accounts.recovery import reset_path

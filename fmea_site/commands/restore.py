@@ -16,6 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+@startup.database_errors()
 def run(args: argparse.Namespace) -> int:
     startup.load_site()
     from fmea_site.backups.restoring import restore_backup

@@ -12,6 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--read-only", action="store_true", help="it can change nothing")
 
 
+@startup.database_errors()
 def run(args: argparse.Namespace) -> int:
     startup.load_site()
     from apps.accounts.tokens import create_for_email

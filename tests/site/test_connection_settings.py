@@ -122,7 +122,10 @@ def test_a_test_mail_with_a_comma_and_a_password_beyond_ascii(
     server.start()
     try:
         configure("mail", EMAIL_URL=url.format(quote("blau€")))
-        with pytest.raises(InputError, match="SMTPAuthenticationError"):
+        with pytest.raises(InputError, match=r"the password.*SMTPAuthenticationError"):
+            mail.send_test("lead@example.org")
+        configure("mail", EMAIL_URL=f"smtp+ssl://127.0.0.1:{mailbox.port}")
+        with pytest.raises(InputError, match=r"write smtp\+tls://"):
             mail.send_test("lead@example.org")
         sender = "Qualität, Werk 2 <fmea@example.org>"
         configure("mail", EMAIL_URL=url.format(quote("grün€")), FMEA_MAIL_FROM=sender)

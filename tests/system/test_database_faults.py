@@ -36,6 +36,7 @@ def test_a_frozen_postgresql_gives_503_within_seconds_and_a_slow_one_is_awaited(
             assert not any(each.done() for each in waiting)
             assert [each.result().status_code for each in waiting] == [503] * 5
             assert time.monotonic() - began < 20
+            assert 'href="">Try again' in waiting[-1].result().text
             assert site.get("/readyz").json()["down"] == ["database"]
         eventually(lambda: site.api().get("projects/").ok)
 
@@ -79,15 +80,32 @@ def test_all_works_behind_pgbouncer_in_transaction_mode(ready, postgres, tmp_pat
         assert ended(api, start_run(api, project, "rpn"))["status"] == "done"
 
 
+def test_a_wrongly_created_database_is_explained(install, postgres):
+    with psycopg.connect(url := postgres.new_database(), autocommit=True) as admin:
+        admin.execute("CREATE USER guest")
+        admin.execute("CREATE DATABASE western ENCODING 'LATIN1' TEMPLATE template0")
+    url = url.replace("//fmea:", "//guest:").rpartition("/")[0] + "/western"
+    with psycopg.connect(url.replace("//guest:", "//fmea:")) as admin:
+        # PostgreSQL 15 and newer do this by default.
+        admin.execute("REVOKE CREATE ON SCHEMA public FROM PUBLIC")
+    warning, error = (
+        install(DATABASE_URL=url).run("serve", "--port", 0, status=2).stderr.splitlines()
+    )
+    assert "encoding is LATIN1" in warning
+    assert error.endswith("permission denied for schema public. The user must own the database.")
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="limits another process's files")
 def test_a_full_disk_is_named_and_can_be_backed_up(ready, tmp_path):
     site = ready()
     server = psutil.Process(site.serve().popen.pid)
     project = import_project(site.api())
     rename = {"method": "PATCH", "url": f"projects/{project}/", "json": {"name": "Pump"}}
+    unused_token = site.api("lead@example.org")
     usual = server.rlimit(psutil.RLIMIT_FSIZE)
     server.rlimit(psutil.RLIMIT_FSIZE, (FULL_AT, usual[1]))
     assert site.api().request(**rename).status_code == 503
+    assert unused_token.get("projects/").ok
     assert site.get("/readyz").json()["down"] == ["database", "disk"]
     server.rlimit(psutil.RLIMIT_FSIZE, usual)
     assert site.api().request(**rename).ok
