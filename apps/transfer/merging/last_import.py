@@ -52,8 +52,7 @@ def remember(project: Project, incoming: Incoming, plan: Plan, codes: Mapping[st
             old = before.hashes(origin).items()
             rows[code] = {key: each for key, each in old if not _has_column(incoming, key)}
             rows[code] |= _by_expert(given, experts)
-    gone = {origin for _, origin in plan.read} | {row.code for row in plan.removed}
-    earlier = {code: before.hashes(code) for code in before.rows if code not in gone}
+    earlier = {code: before.hashes(code) for code in plan.absent if code in before.rows}
     order = woven(list(rows), [code for code in before.rows if code in rows or code in earlier])
     rows = earlier | rows
     baseline = Baseline.of_hashes("", ((code, rows[code]) for code in order))

@@ -98,11 +98,23 @@ class _Planner:
         if not self.incoming.form:
             self._plan_absent_rows()
         self.ratings.add_notices()
+        self._note_title_block()
         for count, what in ((self.ratings.dropped, "Ratings"), (self.actions.dropped, "Actions")):
             if count:
                 message = f"{what} that were deleted in the file are kept ({count:,})."
                 plan.notices.append(f"{message} Delete them in the worksheet.")
         return plan
+
+    def _note_title_block(self) -> None:
+        file, ours = self.incoming.file, self.ratings.project.header
+        labels = [
+            label
+            for key, label in file.source_header.items()
+            if key in file.header and cell_hash(file.header[key]) != cell_hash(ours.get(key))
+        ]
+        if labels and self.incoming.is_foreign and not self.incoming.is_own:
+            listed = ", ".join(labels[:10])
+            self.result.notices.append(f"The title block is not merged. It differs in: {listed}.")
 
     def _base(self, record: FailureModeRecord) -> dict[Key, str]:
         origin = self.matches.origins.get(record.code, "")

@@ -9,7 +9,7 @@ from apps.transfer.exporting import export_project, to_bytes
 from apps.transfer.importing import import_project
 from apps.transfer.merging.three_way import Choices
 from apps.transfer.models import LastImport
-from apps.transfer.spreadsheets.services import import_spreadsheet, read_for
+from apps.transfer.spreadsheets.services import import_spreadsheet, plan_update, read_for
 from apps.worksheets.project_file import parse
 from apps.workspace.changes import remove
 from tests.api.conftest import api, api_as  # noqa: F401
@@ -189,3 +189,12 @@ def test_an_anonymous_projects_file_has_no_hashes_of_ratings(actor, pump):
 def test_a_project_is_named_after_its_title_block(actor, above, name):
     reading = read_for(None, as_csv([*above, HEADER, *ROWS]), "line_4.csv")
     assert import_spreadsheet(actor, reading).name == name
+
+
+def test_a_changed_title_block_is_named(actor):
+    first, second = (
+        read_for(None, as_csv([["Part name: Cap"], [f"Customer: {name}"], HEADER, *ROWS]))
+        for name in ("North", "South")
+    )
+    plan = plan_update(actor, import_spreadsheet(actor, first), second)
+    assert plan.notices == ["The title block is not merged. It differs in: Customer."]
