@@ -6,6 +6,7 @@ Scripts import each other by relative paths, so they all get the version too.
 import hashlib
 from functools import cache
 from pathlib import Path
+from typing import cast
 
 from django.conf import settings
 from django.contrib.staticfiles.storage import StaticFilesStorage
@@ -20,7 +21,7 @@ def version_of(folder: Path) -> str:
 
 class VersionedStorage(StaticFilesStorage):
     def url(self, name: str | None) -> str:
-        version, folder = settings.STATICFILES_DIRS[-1]
+        version, folder = cast(tuple[str, Path], settings.STATICFILES_DIRS[-1])
         return super().url(f"{version}/{name}" if _exists(folder, name) else name)
 
 
