@@ -54,7 +54,7 @@ class Dossier:
         """A finished run with today's actions, and every re-rating that has been compared."""
         worksheet = storage.load_snapshot(run.snapshot_id)
         worksheet.method, worksheet.options = run.method, run.options
-        project, actions = run.project, action_records(run.project)
+        project = run.project
         return cls(
             run=RunFacts(
                 number=run.number,
@@ -65,11 +65,11 @@ class Dossier:
             ),
             worksheet=worksheet,
             result=cast(Result, {**storage.load_result(run), "working": []}),
-            actions=actions,
+            actions=action_records(project),
             acceptances=acceptance_records(project),
             reratings=[record for record in rerating_records(project) if record.outcome],
             comments=comment_records(project),
-            followed_actions=followed_actions(project, actions),
+            followed_actions=followed_actions(project),
         )
 
     @classmethod

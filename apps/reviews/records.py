@@ -1,10 +1,7 @@
 """Actions, accepted risks, comments and re-ratings as the records of a project file."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from datetime import timedelta
-
-from django.db.models import Q
 
 from apps.projects.models import Project
 from apps.reviews.models import Acceptance, Comment
@@ -30,32 +27,22 @@ def action_records(project: Project) -> dict[str, list[ActionRecord]]:
     return dict(records)
 
 
-def followed_actions(project: Project, actions: Mapping[str, list[ActionRecord]]) -> list[int]:
+def followed_actions(project: Project) -> list[int]:
     """The numbers of the done actions whose row's controls were edited once they were done."""
-    done = {
-        f"A{action.number}": (code, action.number, action.done_at)
-        for code, own in actions.items()
-        for action in own
-        if action.number and action.status == "done"
-    }
-    if not done:
+    events = project.events.order_by("id")
+    edits = events.filter(kind="failure_mode.changed", after__has_any_keys=_CONTROLS)
+    edited = dict(edits.values_list("failure_mode", "at"))
+    if not edited:
         return []
-    edits = Q(kind="failure_mode.changed", after__has_any_keys=_CONTROLS)
-    rows = project.actions.filter(status="done").values("failure_mode__code")
-    events = project.events.filter(edits | Q(kind="action.added"), failure_mode__in=rows)
-    added, edited = {}, {}
-    for kind, subject, code, at in events.order_by("id").values_list(
-        "kind", "subject", "failure_mode", "at"
-    ):
-        if kind == "action.added":
-            added[subject] = at
-        else:
-            edited[code] = at
+    codes = edits.values("failure_mode")
+    additions = events.filter(kind="action.added", failure_mode__in=codes)
+    added = dict(additions.values_list("subject", "at"))
+    done = project.actions.filter(status="done", failure_mode__code__in=codes)
     return [
         number
-        for name, (code, number, done_at) in done.items()
+        for code, number, done_at in done.values_list("failure_mode__code", "number", "done_at")
         if code in edited
-        and (name not in added or edited[code] > added[name])
+        and (f"A{number}" not in added or edited[code] > added[f"A{number}"])
         and (done_at is None or done_at - edited[code] < _JUST_BEFORE)
     ]
 

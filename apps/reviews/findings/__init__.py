@@ -32,7 +32,7 @@ def findings_of(work: Work) -> list[Finding]:
     exempt = {(c.exempts, c.failure_mode, c.column): c for c in work.comments if c.exempts}
     return [
         replace(each, exemption=comment)
-        if each.can_be_exempt and (comment := exempt.get(each.key))
+        if exempt and each.can_be_exempt and (comment := exempt.get(each.key))
         else each
         for each in sorted(found, key=lambda each: each.rule)
         if each.rule in rules

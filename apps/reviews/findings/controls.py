@@ -33,8 +33,9 @@ def is_missing_from_controls(
     revised = revised_levels(row, levels, work.scale) or levels
     if {factor for factor, level in levels.items() if revised[factor] < level} == {SEVERITY}:
         return False
+    if not (controls := plain(f"{controls_of(row)} {row.technique}")):
+        return bool(action.what.strip())
     done = plain(f"{action.what} {action.evidence}")
-    controls = plain(f"{controls_of(row)} {row.technique}")
     is_quoted = plain(action.what) in controls
     return not (is_quoted or _has_term_of(done, controls) or _has_term_of(controls, done))
 

@@ -32,6 +32,13 @@ RULES = {
     17: "An effect has the same severity as in the design",
 }
 DESIGN_RULES = (6, 17)
+# What rules 12 and 14 to 16 read of a row, beside its kind's own columns, and of an action.
+ROW_FIELDS = (
+    "code", "item", "step_number", "step", "function", "function_group", "name", "mode_group",
+    "lower_mode", "effect", "effects", "cause", "prevention_controls", "detection_controls",
+    "controls", "technique", "agreed", "revised",
+)  # fmt: skip
+ACTION_FIELDS = ("number", "what", "kind", "owner", "owner_email", "due", "status", "evidence")
 # The column of a finding that only an action, or a reason to accept the risk, can mend.
 ACTION = "action.what"
 # A Chinese or Japanese character, a number, or a run of other letters.
@@ -40,7 +47,7 @@ _ARTICLES = {"a", "an", "the", "of"}
 _NOT_SPECIAL = {"-", "--", "–", "—", "/", "n", "no", "none", "na", "n/a", "n.a."}
 
 
-@dataclass(frozen=True)
+@dataclass
 class Finding:
     rule: int
     # Empty if no row holds what is missing.
