@@ -1,6 +1,7 @@
 """`fmea serve`: migrate, then serve the site; without Redis, also do its background work."""
 
 import argparse
+import gc
 import ipaddress
 import signal
 import sys
@@ -52,6 +53,8 @@ def run(args: argparse.Namespace) -> int:
     connection.close()
     # Imports every view now, so that the first visitor does not wait for it.
     get_resolver().check()
+    # Or a full collection searches all the loaded code, and holds up a request for 50 ms or more.
+    gc.freeze()
     server = web_server.listen(listener)
     runner = None if settings.REDIS_URL else Runner()
     if runner:
