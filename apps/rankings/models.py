@@ -124,7 +124,7 @@ class Document(models.Model):
     """A large part of an outcome, kept apart so that a page reads only what it shows.
 
     Its name is `result`, `rows/N` for the rows of the Nth table of the working, `chart/NAME`,
-    `weight-study` or `paper-outline`.
+    `weight-study`, `paper-outline` or `latex`.
     """
 
     run = models.ForeignKey(Run, models.CASCADE, null=True, related_name="+", db_index=False)

@@ -1,4 +1,4 @@
-"""A finished run's weight study, tables and methods text. Callers have checked who asks."""
+"""What a paper needs from a finished run or comparison. Callers have checked who asks."""
 
 import json
 from collections.abc import Callable
@@ -14,12 +14,18 @@ from apps.engine.weighting.study import WeightStudy, weight_study
 from apps.projects.downloads import CONTENT_TYPES, Download, file_name
 from apps.projects.errors import Conflict
 from apps.rankings import presenting, storage
-from apps.rankings.models import Run
+from apps.rankings.models import Calculation, Comparison, Run
 from apps.rankings.selectors import readable_result
 from apps.worksheets.paper.latex import write_latex
 from apps.worksheets.paper.paragraph import methods_text
 from apps.worksheets.paper.tables import run_tables
-from apps.worksheets.spreadsheets.export import FlatTable, write_csv, write_xlsx
+from apps.worksheets.spreadsheets.export import (
+    FlatTable,
+    comparison_table,
+    spearman_table,
+    write_csv,
+    write_xlsx,
+)
 
 _T = TypeVar("_T")
 _LONGEST_SHEET_NAME = 31
@@ -69,15 +75,27 @@ def methods_of(run: Run) -> str:
     return outline_of(run)["methods"]
 
 
-def _stored(run: Run, name: str, compute: Callable[[], _T]) -> _T:
+def comparison_latex(comparison: Comparison) -> str:
+    """A finished comparison's ranks and its Spearman matrix."""
+
+    def latex() -> str:
+        result = storage.load_result(comparison)
+        tables = comparison_table(result), spearman_table(result)
+        return b"\n".join(write_latex(t.title, t.headings, t.rows) for t in tables).decode()
+
+    return _stored(comparison, "latex", latex)
+
+
+def _stored(calculation: Calculation, name: str, compute: Callable[[], _T]) -> _T:
     """Computed on first use, and stored."""
-    if text := storage.documents_of(run).filter(name=name).values_list("text", flat=True).first():
+    documents = storage.documents_of(calculation).filter(name=name)
+    if text := documents.values_list("text", flat=True).first():
         stored: _T = json.loads(text)
         return stored
     found = compute()
     # Another request may have been quicker.
     with suppress(IntegrityError), transaction.atomic():
-        storage.new_document(run, name, storage.to_text(found)).save()
+        storage.new_document(calculation, name, storage.to_text(found)).save()
     return found
 
 

@@ -88,6 +88,8 @@ def draw(job: Job) -> None:
         draw_all(calculation)
         if isinstance(calculation, Run):
             paper.outline_of(calculation)
+        else:
+            paper.comparison_latex(calculation)
 
 
 def give_up(job: Job, reason: str) -> None:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self, cast
 
+from pydantic_core import from_json
+
 from apps.engine.panel import Panel
 from apps.engine.result import Result
 from apps.projects.models import Project
@@ -74,7 +76,8 @@ class Dossier:
 
     @classmethod
     def of_revision(cls, revision: Revision) -> Self:
-        return cls.of_record(ContentRecord.model_validate_json(revision.stored_content))
+        # A fifth faster than `model_validate_json`, since most of it is not validated here.
+        return cls.of_record(ContentRecord.model_validate(from_json(revision.stored_content)))
 
     @classmethod
     def of_record(cls, record: ContentRecord) -> Self:

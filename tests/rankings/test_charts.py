@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import pytest
 
 from apps.engine.wording import chance
-from apps.rankings import selectors, storage
+from apps.rankings import paper, selectors, storage
 from apps.rankings.charts import renderer
 from apps.rankings.charts.drawing import chart_svg, charts_of
 from apps.rankings.charts.style import label, mode_label
@@ -37,6 +37,8 @@ def test_a_job_draws_each_chart_once_with_text_as_text(
     monkeypatch.delattr(storage, "load_panel")
     page = lead_client.get(address(run, "paper")).text
     assert "Ranks by weighting" in page and "This command recomputes them" in page
+    monkeypatch.delattr(storage, "load_result")
+    assert paper.comparison_latex(comparison).count(r"\begin{longtable}") >= 2
 
 
 @pytest.mark.parametrize("name", ["one failure mode", "one expert", "all equal"])

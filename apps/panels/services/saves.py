@@ -91,7 +91,7 @@ def save_choices(token: str, changes: Any) -> list[dict[str, Any]]:
         return _save_all(token, changes)
     # Django tests a kept connection with a query of its own. A save can do without, because it
     # may be repeated if the database has restarted.
-    connection.health_check_done = True
+    connection.health_check_done = True  # type: ignore[attr-defined]
     try:
         return _save_all(token, changes)
     except OperationalError:

@@ -13,11 +13,11 @@ from apps.projects.downloads import CONTENT_TYPES, Download, file_name
 from apps.projects.errors import Conflict
 from apps.projects.models import Project
 from apps.projects.records import source_of
+from apps.rankings.paper import comparison_latex
 from apps.rankings.selectors import get_comparison, get_run, readable_comparison, readable_result
 from apps.reviews.records import rerating_records
 from apps.transfer import review_records
 from apps.worksheets.baseline import Baseline
-from apps.worksheets.paper.latex import write_latex
 from apps.worksheets.project_file import ExpertRecord, ProjectFile
 from apps.worksheets.spreadsheets import export
 
@@ -71,15 +71,14 @@ def comparison_file(
 ) -> Download:
     """The ranks side by side; XLSX and LaTeX also have the Spearman matrix."""
     comparison = get_comparison(actor, comparison_id, project)
+    what = f"comparison-{comparison.number}"
+    if file_format == "tex" and comparison.is_done:
+        name = file_name(comparison.project.name, what, file_format)
+        return Download(name, CONTENT_TYPES[file_format], comparison_latex(comparison).encode())
     result = readable_comparison(comparison)
     if result is None:
         raise Conflict("This comparison has no result.")
     tables = export.comparison_table(result), export.spearman_table(result)
-    what = f"comparison-{comparison.number}"
-    if file_format == "tex":
-        content = b"\n".join(write_latex(each.title, each.headings, each.rows) for each in tables)
-        name = file_name(comparison.project.name, what, file_format)
-        return Download(name, CONTENT_TYPES[file_format], content)
     return _download(comparison.project, what, file_format, *tables)
 
 

@@ -163,11 +163,11 @@ def _cell(level: float, scale: Scale) -> dict[str, Any]:
 
 
 def _panel_ratings(project: Project, ids: Sequence[int]) -> list[_Ratings]:
-    factors, *arrays = merged_levels(project, ids)
+    merged = merged_levels(project, ids)
     rows: list[_Ratings] = [{} for _ in ids]
-    for index, factor in enumerate(factors):
+    for index, factor in enumerate(merged.factors):
         scale = project.rating_scale.of(factor)
-        levels, *rest = (array[:, index].tolist() for array in arrays)
+        levels, *rest = (array[:, index].tolist() for array in merged[1:])
         # A panel's means take few different values.
         cells = {level: _cell(level, scale) for level in set(levels) if level}
         for row, level, low, high, count in zip(rows, levels, *rest, strict=True):
