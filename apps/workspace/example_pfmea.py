@@ -121,6 +121,7 @@ _ACTIONS = {
     "FM13": ("Put the driver on an arm that knows its position", "Process engineering", 45, "open"),
     "FM17": ("Let the rig mark each good part, and check the mark", "Quality", 14, "in-progress"),
 }
+_DETECTING = ("FM11", "FM17")
 
 
 def caliper_file(today: date) -> dict[str, Any]:
@@ -129,6 +130,7 @@ def caliper_file(today: date) -> dict[str, Any]:
     for number, step, functions in _STEPS:
         of_step = {"step_number": number, "step": step, "step_group": f"s{len(rows)}"}
         of_step["equipment"] = _EQUIPMENT[number]
+        of_step["step_type"] = "inspection" if step == "Leak test" else "operation"
         for function, requirement, modes in functions:
             of_function = {"function": function, "requirement": requirement}
             of_function["function_group"] = f"f{len(rows)}"
@@ -155,6 +157,9 @@ def caliper_file(today: date) -> dict[str, Any]:
             "start_date": (today - timedelta(days=30)).isoformat(),
             "revision_date": today.isoformat(),
             "confidentiality": "Business use",
+            "phase": "Production",
+            "plan_number": "CP-0042",
+            "part_number": "C22-100, level B",
         },
         **STUDIES["pfmea"].set_up(),
         "experts": [{"code": "TEAM", "name": "Team"}],
@@ -177,5 +182,8 @@ def _cause(code: str, cause: tuple[Any, ...], today: date) -> dict[str, Any]:
     if code in _ACTIONS:
         what, owner, days, status = _ACTIONS[code]
         due = (today + timedelta(days=days)).isoformat()
-        row["actions"] = [{"what": what, "owner": owner, "due": due, "status": status}]
+        kind = "detection" if code in _DETECTING else "prevention"
+        row["actions"] = [
+            {"what": what, "kind": kind, "owner": owner, "due": due, "status": status}
+        ]
     return row

@@ -242,7 +242,7 @@ def test_the_report_of_a_fmeca_has_its_classes_and_criticality(api, rank, lead_c
     base = f"projects/{api.post('projects/import/', example_file('fmeca', date.today()))['id']}/"
     run = rank(base, method="severity-first", confidence=True)["id"]
     text = text_of(lead_client.get(f"/{base}runs/{run}/report.pdf").content)
-    assert "Stops High 0.012 0.016" in text and "II 1 0.3 8e-5 500" in text
+    assert "Stops II High 0.012 0.016" in text and "II 1 0.3 8e-5 500" in text
     assert text.count("Confidence cannot be estimated") == 1
     assert "Ratings by expert" not in text
 

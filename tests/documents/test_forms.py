@@ -242,6 +242,13 @@ def test_each_kind_has_its_figures_on_its_form(actor, make_project, study, ratin
     assert back.ratings == parse(file).failure_modes[0].ratings
 
 
+def test_without_steps_the_item_is_the_focus_element(actor, make_project):
+    file = project_file(modes=1, experts=1)
+    file["failure_modes"][0] |= {"area": "Kettle", "item": "Lid"}
+    form = paper(actor, make_project(file), "aiag-vda-dfmea")
+    assert form.line(1, "1. Next Higher Level", "2. Focus Element") == ["Kettle", "Lid"]
+
+
 def test_a_long_form_repeats_headings_and_merged_cells_on_each_page(
     actor, make_project, monkeypatch
 ):

@@ -137,10 +137,13 @@ def test_other_formats_keep_their_styles_too(actor, make):
     assert (cell.fill.fgColor.rgb, round(sheet.column_dimensions["A"].width)) == ("FFFFFF00", 27)
 
 
-def test_a_look_whose_cells_overlap_is_refused(actor):
+def test_a_look_that_no_sheet_could_have_is_refused(actor):
     file = export_project(actor, imported(actor, styled_ods())).to_json()
     file["source_look"]["cells"][0]["across"] = 2
     with pytest.raises(InputError, match=r"source_look.*overlap"):
+        parse(file)
+    file["source_look"]["styles"][0]["font"] = '"><x'
+    with pytest.raises(InputError, match=r"source_look.styles\[0\].font"):
         parse(file)
 
 

@@ -1,3 +1,4 @@
+import datetime as dt
 import io
 import json
 import re
@@ -21,6 +22,7 @@ from apps.projects.services.projects import update_project
 from apps.rankings.selectors import readable_result
 from apps.rankings.services import start_run
 from apps.reviews.selectors.revisions import get_revision
+from apps.workspace.examples import example_file
 from fmea_site.cli import main
 from tests.builders import case, project_file
 from tests.needs import missing
@@ -98,6 +100,24 @@ def test_the_printed_command_recomputes_the_ranking_from_the_attachments(
     assert run.fingerprint in capfd.readouterr().out
     main([*shlex.split(command), "--format", "json"])
     assert json.loads(capfd.readouterr().out)["ranking"] == readable_result(run)["ranking"]
+
+
+def test_a_device_report_has_its_matrix_its_own_words_and_the_audit(actor, make_project):
+    file = example_file("iso14971", dt.date(2027, 1, 4))
+    file["failure_modes"][3]["cause"] = ""
+    exemption = {"failure_mode": "FM4", "column": "cause", "text": "Any use", "exempts": 14}
+    text = text_of(run_report(ranked(actor, make_project(file | {"comments": [exemption]}))).pdf)
+    for expected in [
+        "Acceptability matrix",
+        "before → after",
+        "Hazard Hazardous situation Harm",
+        "Every high risk has an answer 1 FM3",
+        "Chance of harm: a number from 0 to 1.",
+        "Drawing 114, revision C",
+    ]:
+        assert expected in text
+    assert re.search("Exemptions .* FM4 .* Any use", text)
+    assert not re.search("Weights of the factors|Comments on cells", text)
 
 
 def test_a_users_text_is_never_markup(report_of):
@@ -193,7 +213,7 @@ def test_failure_modes_of_one_name_are_told_apart_by_their_cause(actor, make_pro
     rerating = acted_on(actor, project, "FM2")
     compared(actor, rerating)
     text = text_of(revision_report(approved(actor, run)).pdf)
-    ranking, rest = text.rsplit("2 Ranking", 1)[1], text.rsplit("1 Actions", 1)[1]
+    ranking, rest = text.rsplit("2 Ranking", 1)[1], text.rsplit("1 Actions No.", 1)[1]
     charts, actions = ranking.partition("The riskiest")[2], rest.partition("2 Ranking")[0]
     assert all(f"(cause: {cause})" in ranking for cause in ("Worn seal", "Loose nut", "Dust"))
     assert re.search(r"FM1 The seam of [\w ]+… \(Worn seal\)", charts)
@@ -213,7 +233,7 @@ def test_a_huge_report_is_set_in_parts_and_loses_no_row(actor, make_project, mon
     text = " ".join(pages[1:])
     ranking = text[text.index("Rank Code Failure mode") : text.index("The riskiest failure")]
     assert re.findall(r"FM\d+", ranking) == [row["code"] for row in readable_result(run)["ranking"]]
-    worksheet = text[text.rindex("6 Worksheet") : text.rindex("7 Appendix")]
+    worksheet = text[text.rindex("7 Worksheet") : text.rindex("8 Appendix")]
     assert re.findall(r"FM\d+", worksheet) == [f"FM{number}" for number in range(1, 151)] * 2
     for page, words in zip(reader.pages, pages, strict=True):
         is_worksheet = "Code Failure mode S O D" in words or "Code Severity" in words

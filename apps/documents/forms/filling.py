@@ -52,7 +52,7 @@ def fill(form: Form, file: ProjectFile, rows: Sequence[RatedRow], status: str) -
         for actions in cells.action_columns.lines(row.mode.actions if has_actions else [])
     ]
     columns, by_column = [], []
-    for column in form.columns:
+    for column in _with_focus(form, file):
         getters = list(map(cells.getter, column.keys))
         most = 1 if column.first_only else None
         own = [_together([get(line) for get in getters], most) for line in lines]
@@ -72,6 +72,16 @@ def fill(form: Form, file: ProjectFile, rows: Sequence[RatedRow], status: str) -
     return Filled(
         form, file.name, status, header, columns, lines, values, joined, note, file.logo, cells
     )
+
+
+def _with_focus(form: Form, file: ProjectFile) -> Sequence[FormColumn]:
+    """In a worksheet without steps, the item is the element whose failures are analysed."""
+    modes = file.failure_modes
+    if not any(mode.item for mode in modes) or any(mode.step or mode.step_number for mode in modes):
+        return form.columns
+    moved: dict[tuple[str, ...], tuple[str, ...]]
+    moved = {("area", "item"): ("area",), ("step_number", "step"): ("item",)}
+    return [replace(column, keys=moved.get(column.keys, column.keys)) for column in form.columns]
 
 
 def _together(parts: list[Value], most: int | None = None) -> Value:

@@ -40,9 +40,14 @@ def _character_width(character: str) -> float:
     return 0.72 if character.isupper() else 0.58
 
 
+def _width(text: str) -> float:
+    """In em. A spreadsheet shows 8e-5 as 8.0E-05."""
+    return sum(map(_character_width, text)) + 2 * (text[:1].isdigit() and "e-" in text)
+
+
 def form_xlsx(filled: Filled, file: ProjectFile, baseline: Baseline) -> bytes:
     """`file` goes into a hidden sheet, so that an FMEA form imports back whole."""
-    layout = lay_out(filled, lambda text: sum(map(_character_width, text)))
+    layout = lay_out(filled, _width)
     output, count = io.BytesIO(), len(layout.widths)
     with new_workbook(output) as workbook:
         sheet = workbook.add_worksheet(filled.form.name[:31])

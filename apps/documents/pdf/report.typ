@@ -138,10 +138,27 @@
     columns: (6mm, 6mm, ..(calc.min(10mm, 150mm / size),) * size),
     rows: 5.2mm,
     align: center + horizon,
-    grid.cell(rowspan: size, rotate(-90deg, reflow: true, strong[Severity])),
+    grid.cell(rowspan: size, rotate(-90deg, reflow: true, strong(item.up))),
     ..for (index, row) in item.counts.enumerate() { (text(muted)[#(size - index)], ..row.map(square)) },
     [], [], ..range(size).map(level => text(muted)[#(level + 1)]),
-    [], [], grid.cell(colspan: size, strong[Occurrence]),
+    [], [], grid.cell(colspan: size, strong(item.across)),
+  )
+})
+
+#let verdict-matrix(item) = block(breakable: false, sticky: true, {
+  set text(8pt)
+  let square((count, label, class)) = grid.cell(
+    stroke: 1pt + white,
+    fill: colours.at(class).lighten(if class == 3 { 30% } else { 65% }),
+    if count != "" [#text(11pt, weight: "bold", count) \ ] + text(7pt, label),
+  )
+  grid(
+    columns: (26mm, ..(1fr,) * item.severities.len()),
+    rows: (auto, 11mm),
+    inset: 1mm,
+    align: center + horizon,
+    [], ..item.severities.map(strong),
+    ..for band in item.bands { (align(right, strong(band.label)), ..band.cells.map(square)) },
   )
 })
 
@@ -161,6 +178,7 @@
   ranking: ranking-chart,
   bars: bar-chart,
   matrix: matrix-chart,
+  verdicts: verdict-matrix,
   pages: finished-pages,
 )
 #let lay-out(items) = for item in items { layouts.at(item.type)(item) }

@@ -5,11 +5,13 @@ from apps.documents.report.blocks import (
     Column,
     facts,
     heading,
+    introduction,
     note,
     paragraph,
     table,
 )
 from apps.engine.methods import METHODS
+from apps.engine.result import Result
 from apps.engine.scales import Scale, Term, load_scale
 from apps.engine.wording import listing
 from apps.reviews.dossier import Dossier
@@ -45,46 +47,63 @@ def method(dossier: Dossier) -> list[Block | None]:
     by_scale: dict[Scale, list[FactorRecord]] = {}
     for factor in file.factors:
         by_scale.setdefault(scale.of(factor.code), []).append(factor)
+    is_shared = len(by_scale) == 1
     read_as = result["scale"]["read_as"]
     return [
         facts(
             [
-                ("Risk criteria", criteria.describe() if criteria else ""),
+                ("Risk criteria", criteria.describe(scale) if criteria else ""),
                 ("Method", f"{result['method_name']} ({result['method']})"),
                 ("Source", described.source if described else ""),
-                ("Merging the experts", described.experts_note if described else ""),
+                (
+                    "Merging the experts",
+                    described.experts_note if described and len(file.experts) > 1 else "",
+                ),
                 ("Score", described.score_note if described else ""),
                 ("Options", ", ".join(f"{k} = {v}" for k, v in result["options"].items())),
                 ("Baseline", f"Weights and ideals of run {baseline}" if baseline else ""),
-                ("Scale", scale.name),
-                ("Scale's source", scale.source),
+                ("Scale", scale.name if is_shared else "Each factor has its own"),
+                ("Scale's source", scale.source * is_shared),
                 ("Read as", f"{read_as}, at the same relative position" if read_as else ""),
             ]
         ),
-        heading("Weights of the factors"),
-        table(
-            [
-                Column("Factor", 30),
-                Column("Name"),
-                Column("Given weight", 26, "right"),
-                Column("From the ratings", 30, "right"),
-                Column("Weight used", 22, "right"),
-            ],
-            (
-                [
-                    each["code"],
-                    each["name"],
-                    f"{each['given']:.1%}",
-                    "" if each["objective"] is None else f"{each['objective']:.1%}",
-                    "–" if result["weighting"]["source"] == "none" else f"{each['weight']:.1%}",
-                ]
-                for each in result["factor_weights"]
-            ),
-        ),
-        note(result["weighting"]["note"]),
+        *(_weights(result) if result["weighting"]["source"] != "none" else []),
         heading("Rating scale"),
-        *(_terms(own, factors) for own, factors in by_scale.items()),
+        *(
+            block
+            for own, factors in by_scale.items()
+            for block in _scale(own, factors, is_named=not is_shared)
+        ),
     ]
+
+
+def _weights(result: Result) -> list[Block | None]:
+    columns = [Column("Factor", 30), Column("Name"), Column("Given weight", 26, "right")]
+    columns += [Column("From the ratings", 30, "right"), Column("Weight used", 22, "right")]
+    rows = (
+        [
+            each["code"],
+            each["name"],
+            f"{each['given']:.1%}",
+            "" if each["objective"] is None else f"{each['objective']:.1%}",
+            f"{each['weight']:.1%}",
+        ]
+        for each in result["factor_weights"]
+    )
+    return [
+        heading("Weights of the factors"),
+        table(columns, rows),
+        note(result["weighting"]["note"]),
+    ]
+
+
+def _scale(scale: Scale, factors: list[FactorRecord], *, is_named: bool) -> list[Block | None]:
+    names = listing([factor.name or factor.code for factor in factors], 12)
+    if scale.numbers:
+        return [
+            paragraph(f"{names}: a number from {scale.terms[0].code} to {scale.terms[-1].code}.")
+        ]
+    return [introduction(f"{names}:") if is_named else None, _terms(scale, factors)]
 
 
 def _terms(scale: Scale, factors: list[FactorRecord]) -> Block:
@@ -106,4 +125,6 @@ def _terms(scale: Scale, factors: list[FactorRecord]) -> Block:
     titles = [factor.name or factor.code for factor in factors] if apart else ["By factor"]
     columns = [Column("Level", 12), Column("Term", 16), Column("In words")]
     rows = (cells(level, term) for level, term in enumerate(scale.terms, 1))
-    return table([*columns, *map(Column, titles), Column(symbols)], rows)
+    return table(
+        [*columns, *map(Column, titles), Column("Value" if symbols == "level" else symbols)], rows
+    )

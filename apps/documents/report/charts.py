@@ -4,11 +4,16 @@ They are drawn from the result rather than taken from the run's page, so that a 
 nothing outside itself, and their labels get the same fonts and checks as all other text.
 """
 
+from typing import Any
+
 from apps.documents.pdf.fitting import mode_label, shortened
 from apps.documents.report.blocks import Block, heading, note
+from apps.documents.report.subject import Subject
 from apps.engine.criteria import verdicts_of
 from apps.engine.result import Result
 from apps.rankings.figures import score_format
+from apps.rankings.presenting import criteria_matrix
+from apps.worksheets.studies import study_of
 
 _ROWS = 20
 _AREAS = 12
@@ -16,10 +21,20 @@ _AREAS = 12
 _COLOURS: dict[str | None, int] = {"high": 1, "medium": 2, "low": 3}
 
 
-def charts(result: Result) -> list[Block | None]:
+def charts(subject: Subject) -> list[Block | None]:
+    result = subject.shown_result
     if not result["ranking"]:
         return [note("Nothing is ranked, so there is nothing to draw.")]
-    return [*_riskiest(result), *_areas(result), *_matrix(result)]
+    # A score that only numbers the verdict or the severity class makes no chart.
+    is_scored = not result["ranking"][0]["label"] and (
+        subject.is_scored or "cm" not in subject.figures
+    )
+    scores = [*_riskiest(result), *_areas(result)] if is_scored or _has_ranges(result) else []
+    return [*scores, *(_criteria_matrix(result) or _matrix(result))]
+
+
+def _has_ranges(result: Result) -> bool:
+    return bool(result["ranking"][0].get("rank_high"))
 
 
 def _position(result: Result, score: float) -> float:
@@ -31,13 +46,15 @@ def _position(result: Result, score: float) -> float:
 def _riskiest(result: Result) -> list[Block | None]:
     rows, classes = result["ranking"][:_ROWS], result["overview"]["classes"]
     score = score_format(result["ranking"])
-    verdicts = verdicts_of(result)
+    verdicts, labels = verdicts_of(result), study_of(result).verdict_labels
     worst = max(row.get("rank_high") or 0 for row in rows)
     marks = [
         {
             "label": mode_label(row["code"], row["name"], 66, 8),
             "at": _position(result, row["score"]),
-            "value": row["label"] or score(row["score"]),
+            "value": labels.get(row["label"].lower(), row["label"])
+            if row["label"]
+            else score(row["score"]),
             "class": _COLOURS.get(verdicts[row["code"]], 0),
             "ranks": [
                 (min(rank or row["rank"], worst) - 1) / max(worst - 1, 1)
@@ -82,6 +99,30 @@ def _areas(result: Result) -> list[Block | None]:
     ]
 
 
+def _criteria_matrix(result: Result) -> list[Block | None]:
+    matrix = criteria_matrix(result)
+    if matrix is None:
+        return []
+
+    def count(cell: dict[str, Any]) -> str:
+        counts = [len(cell["failure_modes"]), cell["revised"]][: 1 + matrix["is_revised"]]
+        return " → ".join(f"{each:,}" for each in counts) if any(counts) else ""
+
+    bands = [
+        {
+            "label": band["label"],
+            "cells": [[count(c), c["label"], _COLOURS[c["verdict"]]] for c in band["cells"]],
+        }
+        for band in matrix["bands"]
+    ]
+    stages = ", before → after the controls and actions" * matrix["is_revised"]
+    return [
+        heading(f"{'Criticality' if result.get('study') == 'fmeca' else 'Acceptability'} matrix"),
+        {"type": "verdicts", "severities": matrix["severities"], "bands": bands},
+        note(f"How many rows are in each cell{stages}. The top right is the worst."),
+    ]
+
+
 def _matrix(result: Result) -> list[Block | None]:
     matrix = result["overview"]["matrix"]
     if matrix is None:
@@ -89,8 +130,10 @@ def _matrix(result: Result) -> list[Block | None]:
     counts = [[0] * matrix["size"] for _ in range(matrix["size"])]
     for cell in matrix["cells"]:
         counts[-cell["severity"]][cell["occurrence"] - 1] = cell["count"]
+    names = {factor["code"]: factor["name"] for factor in result["factor_weights"]}
+    up, across = (shortened(names.get(c) or c, 30, 8) for c in "SO")
     return [
-        heading("Severity against occurrence"),
-        {"type": "matrix", "counts": counts},
+        heading(f"{up} against {across.lower()}"),
+        {"type": "matrix", "counts": counts, "up": up, "across": across},
         note("How many failure modes have each pair of mean levels, rounded."),
     ]

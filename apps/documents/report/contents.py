@@ -1,13 +1,12 @@
 """What a report says, in the order in which a committee needs it."""
 
-from apps.documents.report import appendix, follow_up, summary, worksheet
+from apps.documents.report import appendix, audit, follow_up, summary, worksheet
 from apps.documents.report.blocks import (
     Block,
     Column,
     heading,
     note,
     notice,
-    paragraph,
     section,
     table,
 )
@@ -31,6 +30,7 @@ def contents(subject: Subject) -> Block:
         section("Actions", follow_up.actions(subject)),
         section("Ranking", _ranking(subject)),
         section("How the panel worked", panel(subject) if has_panel else []),
+        section("Audit", audit.audit(subject)),
         section("Approvals", follow_up.approvals(subject)),
         section("Worksheet", worksheet.worksheet(subject), landscape=True),
         section("Appendix: scope", appendix.scope(dossier)),
@@ -59,6 +59,7 @@ def _ranking_table(subject: Subject) -> Block:
             str(row["rank"]),
             row["code"],
             row["name"],
+            subject.severity_class(row),
             subject.verdict_label(verdicts[row["code"]]),
             class_name(row["risk_class"]) if subject.is_signed_with_classes else "",
             subject.score_text(row, score),
@@ -70,7 +71,8 @@ def _ranking_table(subject: Subject) -> Block:
     columns = [
         Column("Rank", 12),
         Column("Code", 17),
-        Column("Failure mode"),
+        Column(subject.heading_of("name")),
+        Column("Severity class", 16),
         Column(subject.study.verdict_heading, 22),
         Column("Class, as signed", 18),
         Column(result["score_name"], 20, "right"),
@@ -84,20 +86,14 @@ def _ranking_table(subject: Subject) -> Block:
 def _ranking(subject: Subject) -> list[Block | None]:
     result = subject.shown_result
     confidence = result.get("confidence")
-    blocks = [
-        paragraph(
-            confidence["note"] if confidence else "Confidence was not estimated in this run."
-        ),
-        note(result["summary"]["note"]),
-        note(outlook(result)),
-        *_warnings(subject),
-        _ranking_table(subject),
-    ]
+    about = confidence["note"] if confidence else "Confidence was not estimated in this run."
+    blocks = [*_warnings(subject), _ranking_table(subject), note(about), note(outlook(result))]
     if result["unranked"]:
-        rows = ([each["code"], each["name"], each["reason"]] for each in result["unranked"])
-        columns = [Column("Code", 17), Column("Failure mode"), Column("Why")]
+        names = subject.mode_names
+        rows = ([each["code"], names[each["code"]], each["reason"]] for each in result["unranked"])
+        columns = [Column("Code", 17), Column(subject.heading_of("name")), Column("Why")]
         blocks += [heading("Unranked failure modes"), table(columns, rows)]
-    return blocks + charts(result)
+    return blocks + charts(subject)
 
 
 def _warnings(subject: Subject) -> list[Block | None]:

@@ -71,7 +71,7 @@ def actions(subject: Subject) -> list[Block | None]:
     listed.sort(key=lambda pair: pair[1].number or 0)
     columns = [
         Column("No.", 12),
-        Column("Failure mode"),
+        Column(subject.heading_of("name")),
         Column("Action"),
         Column("Owner", 23),
         Column("Due", 20),

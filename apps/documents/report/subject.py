@@ -10,6 +10,7 @@ from apps.panels.models import Round
 from apps.rankings.duplicate_names import add_causes, names_with_causes
 from apps.reviews.dossier import Dossier
 from apps.reviews.models import Revision
+from apps.worksheets.columns import BY_KEY, SEVERITY
 from apps.worksheets.studies import STUDIES, Study
 
 
@@ -38,12 +39,24 @@ class Subject:
     def mode_names(self) -> dict[str, str]:
         """Names by code, with the cause added to duplicates."""
         names = {mode.code: mode.name for mode in self.dossier.worksheet.failure_modes}
-        return names | names_with_causes(names, self._causes)
+        names |= names_with_causes(names, self._causes)
+        # A step that is not yet analysed has no failure mode.
+        steps = (
+            (mode.code, mode.step or mode.item) for mode in self.dossier.worksheet.failure_modes
+        )
+        return names | {code: step for code, step in steps if names[code] in ("", code)}
 
     @property
     def warnings(self) -> list[Notice]:
-        """Without the one that only repeats the note on confidence."""
-        return [w for w in self.shown_result["warnings"] if w["code"] != "confidence-unavailable"]
+        """Without the one on confidence, and without the advice to use another method."""
+        result = self.shown_result
+        checks = result.get("checks", ())
+        advice = {c["code"]: own["message"] for c in checks if (own := c["suggestion"])}
+        return [
+            {**each, "message": each["message"].removesuffix(advice.get(each["code"], "")).strip()}
+            for each in result["warnings"]
+            if each["code"] != "confidence-unavailable"
+        ]
 
     @property
     def is_scored(self) -> bool:
@@ -64,6 +77,14 @@ class Subject:
         """Whether it is a revision from before verdicts, whose reviewers saw the five classes."""
         rows = self.dossier.result["ranking"]
         return bool(self.revision and rows and "verdict" not in rows[0])
+
+    def heading_of(self, key: str) -> str:
+        """Of a declared column, in the words of the kind of study."""
+        return self.study.headings.get(key, BY_KEY[key].heading)
+
+    def severity_class(self, row: Row) -> str:
+        """Only in a FMECA, whose criticalities compare within a class."""
+        return row.get("terms", {}).get(SEVERITY, "") if "cm" in self.figures else ""
 
     def verdict_label(self, verdict: str | None) -> str:
         return self.study.verdict_labels[verdict] if verdict else ""

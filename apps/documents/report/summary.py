@@ -112,7 +112,7 @@ def _table(subject: Subject, needs: Iterable[Need], length: int) -> Block:
 
     columns = [
         Column("Rank", 11),
-        Column("Failure mode"),
+        Column(subject.heading_of("name")),
         Column(subject.study.verdict_heading, 22),
         Column("Why it is here"),
         Column("Answer"),

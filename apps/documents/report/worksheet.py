@@ -35,12 +35,17 @@ _STEP, _FUNCTION, _CAUSE = (
     for level in ("step", "function", "cause")
 )
 _CONTROLS = [column for column in declared.COLUMNS if column.family == "controls"]
+# These get tables of their own.
+_PLAN = [column for column in declared.COLUMNS if column.plan]
+_OF_KINDS = [column for column in declared.COLUMNS if column.studies and column.key != "hazard"]
+_COLUMNS_A_TABLE = 9
 _NOTES = [
     column
     for column in declared.COLUMNS
-    if column.key not in ("name", "effect", "cause")
-    and column not in (*_STEP, *_FUNCTION, *_CAUSE, *_CONTROLS)
+    if column.key not in ("name", "effect", "cause", "hazard")
+    and column not in (*_STEP, *_FUNCTION, *_CAUSE, *_CONTROLS, *_PLAN, *_OF_KINDS)
 ]
+_MAIN = ("function", "hazard", "name", "effect", "cause", "controls")
 _UNLABELLED = ("area", "item", "step_number", "step", "function", "controls")
 _MARKS = {
     "agreed": ("a", "agreed by the team"),
@@ -99,6 +104,7 @@ def worksheet(subject: Subject) -> list[Block | None]:
             mode.code,
             shared(mode, "step_group", _texts(mode, _STEP)),
             shared(mode, "function_group", _texts(mode, _FUNCTION)),
+            mode.hazard,
             shared(mode, "mode_group", mode.name),
             shared(mode, "mode_group", effects_text(mode)),
             _lines([mode.cause, link, _texts(mode, _CAUSE)]),
@@ -114,8 +120,9 @@ def worksheet(subject: Subject) -> list[Block | None]:
 
     columns = [
         Column("Code", 17),
-        Column("Process step" if any(mode.step for mode in modes) else "Area, item"),
-        *map(Column, ("Function", "Failure mode", "Effect", "Cause", "Controls", "Notes")),
+        Column(subject.heading_of("step") if any(mode.step for mode in modes) else "Area, item"),
+        *(Column(subject.heading_of(key)) for key in _MAIN),
+        Column("Notes"),
         *(
             Column(subject.study.symbols.get(f, f), 14 if scale.of(f).numbers else 9, "right")
             for f in factors
@@ -133,6 +140,8 @@ def worksheet(subject: Subject) -> list[Block | None]:
     return [
         note(f"{means}{legend}".strip()),
         table(columns, (cells(index, mode) for index, mode in enumerate(modes)), LANDSCAPE),
+        *_further(subject, "Further columns", _OF_KINDS),
+        *_further(subject, "Control plan", _PLAN),
         *_comments(dossier),
         *([heading("Ratings by expert"), *_ratings(dossier)] if has_panel else []),
     ]
@@ -152,6 +161,20 @@ def _texts(mode: FailureModeRecord, columns: list[declared.Column]) -> str:
     )
 
 
+def _further(subject: Subject, title: str, columns: list[declared.Column]) -> list[Block | None]:
+    """The rows that hold something in these columns."""
+    modes = subject.dossier.worksheet.failure_modes
+    used = [column for column in columns if any(getattr(mode, column.key) for mode in modes)]
+    blocks: list[Block | None] = [heading(title)] if used else []
+    for start in range(0, len(used), _COLUMNS_A_TABLE):
+        own = used[start : start + _COLUMNS_A_TABLE]
+        texts = ([mode.code, *(c.shown(getattr(mode, c.key)) for c in own)] for mode in modes)
+        headings = [Column(subject.heading_of(c.key), 22 * bool(c.choices)) for c in own]
+        rows = (row for row in texts if any(row[1:]))
+        blocks.append(table([Column("Code", 17), *headings], rows, LANDSCAPE))
+    return blocks
+
+
 def _comments(dossier: Dossier) -> list[Block | None]:
     rows = [
         [
@@ -162,6 +185,7 @@ def _comments(dossier: Dossier) -> list[Block | None]:
             "Resolved" if c.resolved else "Open",
         ]
         for c in dossier.comments
+        if not c.exempts
     ]
     columns = [Column("Code", 17), *map(Column, ("On", "Comment", "By")), Column("State", 20)]
     return [heading("Comments on cells"), table(columns, rows, LANDSCAPE)] if rows else []

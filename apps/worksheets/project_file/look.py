@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict, Field, StringConstraints, model_validator
 
-from apps.worksheets.project_file.fields import Name, OptionalCode, Record, Text
+from apps.worksheets.project_file.fields import OptionalCode, Record, Text
 
 MAX_LOOK_ROWS, MAX_LOOK_COLUMNS = 50, 150
 _MAX_CELLS = MAX_LOOK_ROWS * MAX_LOOK_COLUMNS
@@ -17,7 +17,7 @@ _Span = Annotated[int, Field(ge=1, le=MAX_LOOK_COLUMNS)]
 class CellStyle(Record):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    font: Name = ""
+    font: Annotated[str, StringConstraints(pattern=r"^[\w .-]{0,60}$")] = ""
     points: Annotated[float, Field(ge=4, le=72)] = 10
     bold: bool = False
     italic: bool = False

@@ -24,6 +24,7 @@ from apps.worksheets.spreadsheets.files.grid import (
     text_of,
 )
 from apps.worksheets.spreadsheets.layout import Remarks
+from apps.worksheets.spreadsheets.own_form_fields import Field, read_fields
 from apps.worksheets.spreadsheets.own_format import (
     ACTION_COLUMNS,
     AGREED,
@@ -40,14 +41,14 @@ from apps.worksheets.spreadsheets.rows.actions import date_in
 DATA_SHEET = "FMEA Panel data"
 FORM_HEADING = "FMEA Panel form"
 MARK_HEADING = "FMEA Panel mark"
+# A column is known by this much of its heading.
+_HEADING = 120
 _ACTION_FIELDS = {"prevention": "what", "detection": "what", "taken": "evidence"}
 _EFFECT = re.compile(rf"(.*?)\s\({SEVERITY}\s(.+)\)")
 _ANSWER = re.compile(r"(^|\n)Risk accepted: .*", re.DOTALL)
 
 # A row of our own table, by heading.
 Row = dict[str, Cell]
-# A label of the title block, its key, and how far down and to the right of it the value stands.
-Field = tuple[str, str, int, int]
 
 
 def mark(code: str, line: int, cells: Sequence[Cell], actions: Mapping[int, Sequence[int]]) -> str:
@@ -57,6 +58,7 @@ def mark(code: str, line: int, cells: Sequence[Cell], actions: Mapping[int, Sequ
 
 def description(columns: Sequence[tuple[str, Sequence[str]]], fields: Sequence[Field]) -> str:
     """The columns' headings and keys, and the title block's fields."""
+    columns = [(_plain(heading)[:_HEADING], keys) for heading, keys in columns]
     return json.dumps({"columns": columns, "fields": fields}, ensure_ascii=False)
 
 
@@ -109,12 +111,13 @@ class _Overlay:
         self.added: int | None = None
         written = defaultdict(list)
         for place, (heading, keys) in enumerate(described["columns"]):
-            written[_plain(heading)].append((place, keys))
+            written[_plain(heading)[:_HEADING].strip()].append((place, keys))
         # For each column of the sheet: its place as written, and its keys. A new one is a note.
         self.columns: dict[int, tuple[int | None, list[str]]] = {}
         for x in range(len(sheet.rows[top])):
-            if written[heading := _plain(sheet.shown(top, x))]:
-                self.columns[x] = written[heading].pop(0)
+            heading = _plain(sheet.shown(top, x))
+            if places := written[heading[:_HEADING].strip()]:
+                self.columns[x] = places.pop(0)
             elif heading and x != self.marks:
                 self.columns[x] = None, [f"notes.{heading}"]
         if lost := [heading for heading, left in written.items() if left]:
@@ -154,7 +157,7 @@ class _Overlay:
                         lines = self._actions_at(row, keys, shown)
                     for each in lines:
                         self._change(row, each, keys, cell, (y, x))
-        self._read_title_block()
+        read_fields(self.sheet, self.top, self.fields, self.project.header)
         pieces = self.settings.pieces()
         own_headings = (h for row in rows.values() for h in row if not h.startswith("FMEA Panel"))
         headings = list(dict.fromkeys([*self.headings, *own_headings, *pieces]))
@@ -180,25 +183,6 @@ class _Overlay:
         shared += [KEY_HEADINGS[f"{level}_group"] for level in levels]
         shared += [SEVERITIES, AGREED + SEVERITY] * ("mode" in levels)
         return {heading: above[heading] for heading in shared if heading in above}
-
-    def _read_title_block(self) -> None:
-        values: set[tuple[int, int]] = set()
-        for y in self.sheet.rows_between(0, self.top):
-            for x, cell in self.sheet.filled(y):
-                fitting = (each for each in self.fields if _is_label(each, cell))
-                if (y, x) in values or not (field := next(fitting, None)):
-                    continue
-                self.fields.remove(field)
-                (label, key, down, right), merge = field, self.sheet.merge_at(y, x)
-                place = y + down, (merge.right if merge else x) + right
-                values.add(place)
-                value = text_of(self.sheet.own(*place))
-                if not down and not right:
-                    value = text_of(cell).removeprefix(clean_text(label)).strip()
-                if value:
-                    self.project.header[key] = value
-                else:
-                    self.project.header.pop(key, None)
 
     def _actions_at(self, row: Row, keys: list[str], shown: Sequence[int]) -> Sequence[int]:
         """In a layout with several columns for actions, a text in an empty one is a new action."""
@@ -302,12 +286,3 @@ def _share_out(row: Row, targets: list[str], text: str) -> None:
 def _free(row: Row) -> int:
     """The index that the row's next action would have."""
     return next(n for n in range(999) if not row.get(numbered("what", n)))
-
-
-def _is_label(field: Field, cell: Cell) -> bool:
-    label, _, down, right = field
-    return (
-        _plain(label) == _plain(cell)
-        if down or right
-        else text_of(cell).startswith(clean_text(label))
-    )

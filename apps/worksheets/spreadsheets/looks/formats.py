@@ -29,7 +29,8 @@ class Formats:
 
 
 def cell_style(font: str = "", points: float = 10, **values: Any) -> CellStyle:
-    return CellStyle(font=font[:60], points=min(max(points, 4), 72), **values)
+    font = "".join(each for each in font[:60] if each.isalpha() or each in "0123456789 .-")
+    return CellStyle(font=font, points=min(max(points, 4), 72), **values)
 
 
 def excel_width(characters: float, usual: CellStyle) -> float:
