@@ -45,7 +45,7 @@ def record_all(events: Iterable[Event]) -> list[Event]:
     else:
         # Fewer events are written within the stage of their change.
         words = "Writing the history" if len(saved) > 2000 else ""
-        write_in_batches(Event.objects.bulk_create, saved, 2000, words)
+        write_in_batches(Event.objects.bulk_create, saved, 500, words)
     for kind, subscribers in _subscribers.items():
         if matching := [each for each in saved if each.kind == kind]:
             for subscriber in subscribers:

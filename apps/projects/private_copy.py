@@ -95,7 +95,7 @@ class PrivateCopy:
         connection.close()
 
 
-def _run(sql: str, *parameters: object) -> Any:
+def _run(sql: str, *parameters: str | int) -> Any:
     """Gives the first row."""
     with connection.cursor() as cursor:
         cursor.execute(sql, parameters)
