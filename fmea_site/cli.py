@@ -1,6 +1,7 @@
 """The `fmea` command. Only the chosen subcommand is imported, so `fmea rank` loads no Django."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -31,6 +32,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             command.add_arguments(subparser)
             subparser.set_defaults(run=command.run)
     args = parser.parse_args(argv)
+    # Windows writes redirected output in a code page, which may lack a letter of a file's name.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         return int(args.run(args))
     except InputError as error:

@@ -1,5 +1,6 @@
 import doctest
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -94,5 +95,5 @@ startup.load_site()
 import fmea_site.urls
 assert "pandas" not in sys.modules
 """
-    environment = {"FMEA_DATA_DIR": str(tmp_path)}
+    environment = {"FMEA_DATA_DIR": str(tmp_path), "SYSTEMROOT": os.environ.get("SYSTEMROOT", "")}
     subprocess.run([sys.executable, "-c", program], cwd=ROOT, env=environment, check=True)

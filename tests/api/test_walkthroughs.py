@@ -22,6 +22,8 @@ def run_example(live_server, transactional_db, worker, api, tmp_path):
         [code] = re.findall(rf"```{language}\n(.*?)```", PAGE, re.DOTALL)
         environment = {
             "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+            # Python on Windows has no sockets without it.
+            "SYSTEMROOT": os.environ.get("SYSTEMROOT", ""),
             "FMEA_URL": live_server.url,
             "FMEA_TOKEN": api.token,
         }

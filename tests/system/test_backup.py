@@ -1,5 +1,6 @@
 import gzip
 import json
+import os
 import zipfile
 from pathlib import Path
 
@@ -70,7 +71,8 @@ def test_a_backup_taken_while_experts_rate_restores_and_serves(
         before = len(raters.acknowledged)
         site.run("backup", file)
     assert raters.refusals == []
-    assert file.stat().st_mode & 0o077 == 0
+    # Windows has no such modes.
+    assert os.name == "nt" or file.stat().st_mode & 0o077 == 0
 
     assert "1 account and 2 projects" in copy.run("restore", file).stdout
     rows = contents(copy)
@@ -136,6 +138,12 @@ def test_a_backup_refuses_to_be_empty_or_to_overwrite_another_file(install, tmp_
     database = site.folder / "data" / "fmea.sqlite3"
     assert "is not a backup" in site.run("backup", database, status=2).stderr
     assert "cannot be written" in site.run("backup", tmp_path / "no" / "b.zip", status=2).stderr
+
+
+def test_a_name_outside_the_code_page_of_windows_is_printed(install, tmp_path):
+    site = with_database_of(RELEASES[-1], install)
+    site.env["PYTHONIOENCODING"] = "cp1252"
+    assert r"\u044f.zip" in site.run("backup", tmp_path / "я.zip").stdout
 
 
 @pytest.mark.parametrize("kept", ["database", "backup", "project file"])
