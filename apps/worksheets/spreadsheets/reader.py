@@ -26,6 +26,7 @@ from apps.worksheets.spreadsheets.legends.legend import Legend
 from apps.worksheets.spreadsheets.own_form import flatten_form
 from apps.worksheets.spreadsheets.ratings.cells import RatingReader
 from apps.worksheets.spreadsheets.ratings.direction import check_direction
+from apps.worksheets.spreadsheets.ratings.off_scale import fit_to_rows
 from apps.worksheets.spreadsheets.ratings.scale_choice import Tally, choose_scale, fits
 from apps.worksheets.spreadsheets.ratings.scale_names import scale_named, split_name
 from apps.worksheets.spreadsheets.rows.building import ProjectBuilder
@@ -187,6 +188,7 @@ def _scale(
     if expected and not declared and fits(tally, headings, expected):
         return None, expected
     name = choose_scale(tally, headings, legends, declared, remarks)
+    name = name if declared else fit_to_rows(name, table, remarks)
     return name, scale_named(name)
 
 

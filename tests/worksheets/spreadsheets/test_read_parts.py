@@ -135,9 +135,11 @@ def test_shortened_names_join_but_mere_row_numbers_do_not():
     assert not any(mode.actions for mode in modes)
 
 
+@pytest.mark.parametrize("step", [1, -1])
 @pytest.mark.parametrize("gap", [[], [None]])
-def test_tables_side_by_side(gap):
-    whole(as_xlsx([[*HEADER, *gap, *HEADER], [*ROWS[0], *gap, *ROWS[2]], ROWS[1]]))
+def test_tables_side_by_side(gap, step):
+    head, first, second, third = (row[::step] for row in (HEADER, *ROWS))
+    whole(as_xlsx([[*head, *gap, *head], [*first, *gap, *third], second]))
 
 
 @pytest.mark.parametrize(
@@ -227,6 +229,55 @@ def test_a_row_before_and_a_row_after_the_actions():
 def test_a_factor_that_is_often_zero_starts_at_zero():
     rows = [[f"Fault {n}", severity, 9, 8] for n, severity in enumerate((0, 7, 0, 0))]
     assert levels(read([["Failure mode", "S", "O", "D"], *rows]))[:2] == [(0, 9, 8), (7, 9, 8)]
+
+
+def test_the_stored_rpn_speaks_for_numbers_outside_the_scale():
+    assert levels(read([HEADER, *ROWS, ["Key sticks", "", 6, "", 0, 10, 0]]))[3] == (6, 0, 10)
+    assert levels(read([HEADER, *ROWS, ["Key sticks", "", 6, "", 0, 0, 0]]))[3] == (6, None, None)
+    assert asked(read([HEADER, *ROWS, ["Tyre bursts", "", 20, "", 2, 3, 120]])) == ["scale"]
+
+
+def test_the_stored_rpn_settles_the_direction_of_large_numbers():
+    rows = [[*row[:5], row[5] * 10, row[6] * 10] for row in ROWS]
+    assert asked(read([HEADER, *rows])) == []
+    assert asked(read([row[:6] for row in (HEADER, *rows)])) == ["reversed"]
+
+
+def test_a_rival_of_a_factor_counts_if_the_rpn_holds_it():
+    rows = [[name, *sod, row[6]] for name, sod, row in zip(NAMES, SOD, ROWS, strict=True)]
+    assert levels(read([["Failure mode", "Severity", "Likelihood", "Impact", "RPN"], *rows])) == SOD
+
+
+def test_effects_that_share_a_cause_and_its_rpn_are_one_row():
+    rows = [HEADER, [*ROWS[0][:6], 108], [None, "Fire", 9], ROWS[1]]
+    assert levels(read(as_xlsx(rows, [f"{c}2:{c}3" for c in "ADEFG"]))) == [(9, 3, 4), SOD[1]]
+
+
+def test_the_words_beside_ratings_and_a_list_of_the_factors_are_no_content():
+    scales = grid("""
+        Criterion | Description | Scale
+        Severity | How bad | 1 (not felt at all) - 10 (fatal)
+        Occurrence | How often | 1 (rare) - 10 (daily)
+    """)
+    rows = grid("""
+        Failure mode | Severity | | Occurrence | | Detection | | RPN
+        Seal leaks | 7 | Major | 3 | Slight | 4 | Fair | 84
+    """)
+    reading = read(as_xlsx({"Pump": rows, "Method": scales}, ["B1:C1", "D1:E1", "F1:G1"]))
+    (mode,) = reading.project().failure_modes
+    assert (levels(reading), mode.detection_controls) == (SOD[:1], "")
+
+
+def test_actions_before_the_ratings_and_a_short_date():
+    reading = read("""
+        Failure mode | Corrective action | Preventive action | Due date | S | O | D
+        Seal leaks | Mend | Train | 14-Mar-27 | 7 | 3 | 4
+    """)
+    actions = reading.project().failure_modes[0].actions
+    assert [(each.what, str(each.due)) for each in actions] == [
+        ("Mend", "2027-03-14"),
+        ("Train", "2027-03-14"),
+    ]
 
 
 def test_helper_columns_are_not_offered_as_a_factor():

@@ -219,6 +219,10 @@ def _add_other_factors(found: FactorColumns, profiles: list[Profile], named: set
     if {"C", "P", "E"} <= set(known):
         extra = [known[code] for code in "CPE"]
     elif found.rpn and agreement(columns, found.rpn) < _AGREES:
+        # The RPN may also hold a rival of a factor, such as "Impact" beside "Severity".
+        spare += [
+            p for p in profiles if p in named and p.is_numeric and p not in (*columns, *spare)
+        ]
         groups = (group for size in (1, 2, 3) for group in combinations(spare[:8], size))
         rpn = found.rpn
         extra = list(next((g for g in groups if agreement([*columns, *g], rpn) >= 0.9), ()))

@@ -21,7 +21,11 @@ def sort_measures(roles: Roles) -> None:
         role = _stated(profile) or roles.given[profile.index].role
         if not _stated(profile) and measure_kind(profile.heading.leaf):
             is_planned = has_controls or "action" in plain(profile.heading.leaf)
-            if profile.index < last:
+            # Where the ratings come last, the place says nothing.
+            is_among_actions = "action" in plain(profile.heading.leaf) and any(
+                _stated(other) == "action" and other.index < profile.index for other in measures
+            )
+            if profile.index < last and not is_among_actions:
                 role = "controls"
             elif last and "action" in profile.roles and is_planned:
                 role = "action"

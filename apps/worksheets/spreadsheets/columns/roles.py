@@ -41,12 +41,15 @@ def map_columns(profiles: list[Profile], declared: list[Column], remarks: Remark
         absent += [Column(column=NONE, role="rating", factor=factor) for factor in "OD"]
     if not _map_factor_rows(roles) and not _map_panel(roles, own):
         _map_ratings(roles, resolved, absent, remarks)
+    words = _rating_words(roles)
     _map_texts(roles, own)
     _map_expert_rows(roles, own)
     for profile in roles.free():
         roles.give(profile, "note" if profile.heading.parts or profile.filled else "ignore")
     sort_measures(roles)
     _map_declared_columns(roles)
+    for profile in words:
+        roles.give(profile, "note")
     for column in absent:
         for profile in roles.having(column.role):
             if roles.given[profile.index].factor == column.factor:
@@ -130,6 +133,18 @@ def _map_ratings(
             roles.give(profile, "revised", factor)
     if found.rpn:
         roles.give(found.rpn, "rpn")
+
+
+def _rating_words(roles: Roles) -> list[Profile]:
+    """A heading may span a rating and its word. Under "Detection" alone, that may be a control."""
+    pairs = {
+        word: roles.given[rated.index].factor
+        for rated, word in product(roles.having("rating"), roles.free())
+        if abs(word.index - rated.index) == 1 and word.is_text
+        if word.heading.parts == rated.heading.parts != []
+    }
+    words = [word for word in pairs if max(map(len, word.distinct)) < 30]
+    return words if len({pairs[word] for word in words}) > 1 else []
 
 
 def _map_texts(roles: Roles, remarks: Remarks) -> None:

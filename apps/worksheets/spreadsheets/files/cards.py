@@ -120,6 +120,10 @@ def _best_cards(blocks: list[Block]) -> list[_Card]:
             return 1, len(rated), len({card.title for card in rated})
         return 0, len({card.title for card in cards if card.is_described}), 0
 
+    labels = {label for block in blocks for label, _ in block.fields}
+    labels |= {text for text, n in Counter(b.text for b in blocks if b.level).items() if n > 1}
+    if not any(factor_of(label) or _role(label) in _TEXTS for label in labels):
+        return []
     levels = sorted({block.level for block in blocks} - {0}) or [1]
     found = max((list(_cards(blocks, level)) for level in levels), key=merit)
     is_rated, count, _ = merit(found)

@@ -19,6 +19,8 @@ _NUMBER = r"\d{1,9}(?:[.,]\d+)?(?:[eE][+-]\d\d?)?"
 _SIGNED = re.compile(rf"-?{_NUMBER}")
 _WORDS = r"[^\W\d_][^\d]*"
 _PREFIXED = r"(?:[SOD] ?|[PFG](?=[1-9]$|10$))(\d+)"
+# As in "1 (rare) to 10 (daily)".
+_NO_SECOND = r"(?!.*\).{1,6}\d ?\()"
 _SPELLINGS = [
     re.compile(pattern)
     for pattern in (
@@ -35,8 +37,8 @@ _SPELLINGS = [
         # Its explanation may hold numbers, but no second rating.
         r"(\d+) ?[-–—:=] ?(?!.*(?:[,;/]|\bor|\bto) ?\d+ ?(?:[-–—:=(]|$))[^\W\d_]{3}.*",
         r"(\d+) ?\([<>≤≥~ ]*1 ?(?:in|per|/|:) ?\d[\d,. ]+[^\d()]*\)",
-        r"(\d+) ?\((?=(?:.*?\b[^\W\d_]{2,}\b){3}).*\)",
-        r"(\d+)\s*\((?!or\b|to\b|maybe\b)[^\W\d_]{3}.*\)",
+        rf"(\d+) ?\({_NO_SECOND}(?=(?:.*?\b[^\W\d_]{{2,}}\b){{3}}).*\)",
+        rf"(\d+)\s*\({_NO_SECOND}(?!or\b|to\b|maybe\b)[^\W\d_]{{3}}.*\)",
         # A panel's mean, and its spread.
         r"(\d+[.,]\d+) ?\(±? ?\d[.,]\d+\)",
         rf"({_NUMBER}) ?(?:±|\+/-) ?{_NUMBER}",
@@ -136,7 +138,7 @@ def looks_like_rating(cell: Cell) -> bool:
 def _text_looks_like_rating(text: str) -> bool:
     number = number_in(text)
     if number is None:
-        return _is_term(text)
+        return _is_term(text) and bool(re.match(_NO_SECOND, text))
     # "S1" and "D2" are more often headings or codes.
     return 0 < number <= 10 and not is_prefixed(text)
 

@@ -32,7 +32,7 @@ def check_direction(table: Table, legends: list[Legend], scale: Scale, remarks: 
     own = scale.of("D")
     if "D" in factors and own.level("High") and own.level("Low") and not _rates_ease(table):
         signs["D"] = '"High" may mean that a failure is easy to detect, or that the risk is high'
-    elif "D" in factors and own.numbers and not legend_of(legends, "D"):
+    elif "D" in factors and own.numbers and not (legend_of(legends, "D") or _is_multiplied(table)):
         signs["D"] = "a high number may be a good chance to detect a failure"
     if signs:
         names = ", ".join(f"{FACTOR_NAMES.get(code, code).lower()} ({code})" for code in signs)
@@ -104,16 +104,26 @@ def _in_headings(table: Table, legends: list[Legend]) -> Iterator[tuple[str, str
             yield column.factor, f'column {column.column} is headed "{column.heading}"'
 
 
-def _computed(table: Table, scale: Scale) -> Iterator[tuple[str, str]]:
-    """A stored RPN that is the product only if some factors are reversed."""
-    columns, totals = table.having("rating"), table.having("rpn")
-    if not totals or not 1 < len(columns) < 5:
-        return
+def _stored_products(table: Table) -> list[list[float]]:
+    """The RPN and the ratings of the rows that have them all."""
+    columns, totals = table.having("rating"), table.having("rpn")[:1]
     rows = [
         [number_in(table.sheet.shown(row, column.index)) or 0 for column in (*totals, *columns)]
         for row in table.rated_rows[:100]
     ]
-    rows = [row for row in rows if all(row)]
+    return [row for row in rows if all(row)] if totals and 1 < len(columns) < 5 else []
+
+
+def _is_multiplied(table: Table) -> bool:
+    """Whether the sheet's own RPN rises with every rating as it is written."""
+    rows = _stored_products(table)
+    hits = sum(math.isclose(stored, math.prod(rest), rel_tol=0.01) for stored, *rest in rows)
+    return hits > 0.8 * len(rows)
+
+
+def _computed(table: Table, scale: Scale) -> Iterator[tuple[str, str]]:
+    """A stored RPN that is the product only if some factors are reversed."""
+    columns, totals, rows = table.having("rating"), table.having("rpn"), _stored_products(table)
 
     def share(turned: tuple[int, ...], top: int) -> float:
         hits = sum(

@@ -49,7 +49,6 @@ def choose_scale(
     if numeric or not cells:
         numbers = {f: [number_in(cell) or 0 for cell in _numbers(rest[f])] for f in numeric}
         names |= _numeric_scales(numbers, headings, legends, remarks)
-        names |= _from_zero({factor: rest[factor] for factor in numeric}, names, remarks)
     name = join_names({"": next(iter(names.values()))} | names)
     _ask_if_unreadable(cells, scale_named(name), remarks)
     return name
@@ -99,22 +98,6 @@ def _numeric_scales(
         message = "No rating is above 5. Does this sheet rate from 1 to 10, or from 1 to 5?"
         remarks.questions.append(Question("scale", message, required=False))
     return {"": DEFAULT}
-
-
-def _from_zero(
-    cells: dict[str, Counter[Cell]], names: dict[str, str], remarks: Remarks
-) -> dict[str, str]:
-    """Unused rows are 0 throughout. Where one factor alone is often 0, that is its lowest level."""
-    zeros = {f: sum(n for c, n in own.items() if number_in(c) == 0) for f, own in cells.items()}
-    found = {}
-    for factor, own in cells.items():
-        terms = scale_named(names.get(factor, names[""])).terms
-        is_often = zeros[factor] - min(zeros.values()) > max(own.total() / 5, 2)
-        if is_often and zeros[factor] < own.total() and terms[0].code == "1":
-            found[factor] = f"0-{terms[-1].code}"
-            subject = FACTOR_NAMES.get(factor, factor)
-            remarks.note("scale-own", f"{subject} is often 0, which is read as its lowest rating.")
-    return found
 
 
 def _range_name(low: int, high: int) -> str:

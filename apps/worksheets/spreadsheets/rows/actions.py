@@ -42,6 +42,8 @@ def date_in(text: str) -> dt.date | None:
 
 
 def _date_in_words(text: str) -> dt.date | None:
+    # Excel's own short form is 14-Mar-27.
+    text = re.sub(r"^(\d\d?-[A-Za-z]{3}-)(\d\d)$", r"\g<1>20\2", text)
     words = re.findall(r"\d+|[a-z]{3,}", text.lower()[:40])
     months = [_MONTHS.index(word[:3]) + 1 for word in words if word[:3] in _MONTHS]
     numbers = sorted((word for word in words if word.isdecimal()), key=len)

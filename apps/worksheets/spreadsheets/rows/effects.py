@@ -6,6 +6,7 @@ and all of them take the worst severity.
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from itertools import groupby
 
 from apps.worksheets.project_file.records import MAX_EFFECTS
@@ -50,6 +51,19 @@ class EffectLists:
             for note in self.remarks.notes
             if note.code != "rating-carried" or note.row not in self._pooled
         ]
+
+    @cached_property
+    def _takes_worst(self) -> bool:
+        """Whether some RPN in the sheet has the higher severity of the row below it."""
+
+        def number(row: int, index: int) -> float:
+            return number_in(self.sheet.shown(row, index)) or 0
+
+        return any(
+            0 < number(row, self.severity) < (worse := number(row + 1, self.severity))
+            and number(row, self.rpn[0]) == worse * math.prod(number(row, i) for i in self.others)
+            for row in self.table.rated_rows
+        )
 
     def _own(self, entry: Entry, columns: Iterable[int]) -> bool:
         cells = (self.sheet.own(entry.row, index) for index in columns)
@@ -103,9 +117,12 @@ class EffectLists:
         effects = list({(t, m and m.cell): (t, m) for t, m in listed}.values())
         if not causes or not 1 < len(effects) <= MAX_EFFECTS:
             return part
-        # One cause, merged over its effects, is a pair with each of them.
+        # One cause, merged over its effects, is a pair with each, unless one RPN takes the worst.
         if len(causes) == 1 < len(part) and self.sheet.merge_at(part[-1].row, self.of_cause[-1]):
-            return part
+            has_one_rpn = any(self.sheet.merge_at(part[-1].row, index) for index in self.rpn)
+            is_varied = len({self._number(entry, self.severity) for entry in part}) > 1
+            if not (has_one_rpn and (is_varied or self._takes_worst)):
+                return part
         marks = [mark for _, mark in effects if mark]
         for entry in part:
             self._pooled.add(entry.row + 1)

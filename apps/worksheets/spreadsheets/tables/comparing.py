@@ -2,7 +2,8 @@
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import chain, islice
 from typing import NamedTuple
 
 from apps.worksheets.spreadsheets.files import cards
@@ -13,8 +14,7 @@ from apps.worksheets.spreadsheets.tables.row_kinds import RowSorter
 from apps.worksheets.spreadsheets.tables.table import Table
 from apps.worksheets.spreadsheets.vocabulary import mentions, plain
 
-# Past this many pairs of rows, only equal codes and names match.
-_PAIRS_COMPARED = 40_000
+_ROWS_COMPARED = 30
 
 
 class Subject(NamedTuple):
@@ -87,6 +87,7 @@ class Contents:
         )
 
 
+@lru_cache(maxsize=4096)
 def _stems(name: str) -> set[str]:
     """Chinese and Japanese have no spaces, so each of their characters counts as a word."""
     return {word[:4] for word in re.findall(r"[\u3040-\u9fff]|[^\s\u3040-\u9fff]{3,}|\d+", name)}
@@ -102,18 +103,21 @@ def repeats(rows: list[Subject], main: list[Subject]) -> list[tuple[Subject, Sub
     """Those of the rows that `main` has too, even if shortened, each with its row there."""
     known: dict[str, list[Subject]] = {}
     for subject in main:
-        for key in {subject.code, subject.name} - {""}:
+        for key in _keys(subject):
             known.setdefault(key, []).append(subject)
-    is_small = len(rows) * len(main) <= _PAIRS_COMPARED
     found = []
     for row in rows:
-        near = (
-            main if is_small else [s for k in (row.code, row.name) for s in known.get(k, ())[:20]]
-        )
+        # Only the rows that share its rarest words are compared.
+        lists = sorted((known[key] for key in _keys(row) if key in known), key=len)
+        near = list(islice(chain(*lists), _ROWS_COMPARED))
         best = max(near, key=lambda subject: _sameness(row, subject), default=None)
         if best and _sameness(row, best) >= 1:
             found.append((row, best))
     return found
+
+
+def _keys(subject: Subject) -> list[str]:
+    return sorted({subject.code, subject.name, *_stems(subject.name[:200])} - {""})
 
 
 def _sameness(one: Subject, other: Subject) -> float:

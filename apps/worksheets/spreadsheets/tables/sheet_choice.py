@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from functools import cache
 from itertools import product
 
 from apps.engine.errors import InputError
@@ -201,6 +202,7 @@ def _merit(table: Table) -> tuple[bool, bool, int, int]:
 def _without_extracts(found: list[Contents]) -> list[Contents]:
     """An extract may draw on several parts. Of two copies, the fuller or earlier one stays."""
 
+    @cache
     def fullness(each: Contents) -> tuple[bool, int, int, int]:
         is_plain = not (each.is_rerating or mentions(each.name, "rows", "extract"))
         return is_plain, len(each.rated), len(each.table.columns), -found.index(each)
@@ -208,7 +210,8 @@ def _without_extracts(found: list[Contents]) -> list[Contents]:
     kept = list(found)
     for part in sorted(found, key=fullness) if len(found) > 1 else ():
         rest = sorted((each for each in kept if each is not part), key=fullness, reverse=True)
-        wholes = [*rest[:3], Contents.of(rest)] if len(rest) > 1 else rest
+        is_summary = len(rest) > 1 and (len(rest) < 10 or not fullness(part)[0])
+        wholes = [*rest[:3], Contents.of(rest)] if is_summary else rest[:3]
         if any(is_extract(part, whole) for whole in wholes):
             kept.remove(part)
     return kept
@@ -226,7 +229,7 @@ def _are_parts(found: list[Contents]) -> bool:
     for each in found[1:]:
         if len(repeats(each.subjects, earlier)) * 2 >= min(len(each.subjects), len(earlier)):
             return False
-        earlier += each.subjects
+        earlier = [*each.subjects, *earlier[:200]]
     return True
 
 

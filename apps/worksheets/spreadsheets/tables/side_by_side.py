@@ -18,10 +18,12 @@ def side_by_side(sheet: Sheet, header: list[int]) -> list[tuple[int, Sheet]]:
     if not 1 < len(modes) < 10:
         return []
     starts = [0]
-    for left, mode in pairwise(modes):
-        last = max((c for c in factors if left < c < mode), default=mode)
-        gaps = [c + 1 for c in range(last, mode) if c not in texts]
-        starts.append(gaps[-1] if gaps else max(mode - (modes[0] - min(texts)), last + 1))
+    for number, (left, mode) in enumerate(pairwise(modes), 1):
+        # After an empty column, or else as far from its failure modes as the first table begins.
+        cuts = [c + 1 for c in range(mode - 1, left, -1) if c not in texts]
+        cuts.append(mode - (modes[0] - min(texts)))
+        share = len(factors) * number / len(modes)
+        starts.append(min(cuts, key=lambda cut: abs(sum(c < cut for c in factors) - share)))
     spans = list(pairwise([*starts, max(map(len, sheet.rows.values()))]))
     if any(sum(start <= c < stop for c in factors) < 2 for start, stop in spans):
         return []
