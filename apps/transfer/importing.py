@@ -32,6 +32,7 @@ def import_project(actor: Actor, file: ProjectFile, *, created: bool = False) ->
         with transaction.atomic():
             Member.objects.create(project=project, user=require_writer(actor), role=Role.LEAD)
             review_records.queue_comparisons(project)
+            project_imported.send(Project, actor=actor, project=project, file=file)
     return project
 
 
@@ -66,4 +67,3 @@ def _import_bulk(actor: Actor, project: Project, file: ProjectFile, *, created: 
     review_records.import_actions(actor, project, file)
     review_records.import_records(project, file)
     import_designs(actor, project, file.design_fmeas)
-    project_imported.send(Project, actor=actor, project=project, file=file)

@@ -131,6 +131,9 @@ def on_rows_written(events: list[Event]) -> None:
     if not codes:
         return
     project = Project.objects.get(pk=events[0].project_id)
+    # A project without members is being imported, which evens out all its rows once.
+    if not project.members.exists() and latest_round(project).is_open:
+        return
     rows = list(project.failure_modes.filter(code__in=codes).values_list("id", flat=True))
     hold_ratings(project)
     round_ = latest_round(project)
