@@ -1,6 +1,6 @@
 """What differs between two states of a project, in words. Ratings do not name their experts."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -27,6 +27,8 @@ from apps.worksheets.studies import STUDIES
 
 # By label. Two states are compared as the texts that describe them.
 Described = dict[str, str]
+# The codes of each group's rows, by the key's field and the key.
+Groups = dict[tuple[str, str], list[str]]
 
 
 @dataclass(frozen=True)
@@ -43,16 +45,6 @@ class State:
         for comment in self.comments:
             by_row.setdefault(comment.failure_mode, []).append(comment)
         return by_row
-
-    @cached_property
-    def groups(self) -> dict[tuple[str, str], list[str]]:
-        """The codes of each group's rows, by the key's field and the key."""
-        groups: dict[tuple[str, str], list[str]] = {}
-        for mode in self.worksheet.failure_modes:
-            for field in SHARED:
-                if key := getattr(mode, field):
-                    groups.setdefault((field, key), []).append(mode.code)
-        return groups
 
 
 @dataclass(frozen=True)
@@ -88,6 +80,9 @@ def differences(first: State, second: State) -> Differences:
     old_ranks, new_ranks = ({row["code"]: row for row in ranking} for ranking in rankings)
     old_scale, new_scale = (load_scale(state.worksheet.scale) for state in (first, second))
     same_scale = old_scale == new_scale
+    # A row that is added to a group, or removed from it, does not change the group's other rows.
+    all_rows = [_groups(side.values()) for side in (old, new)]
+    in_both = [_groups(m for m in a.values() if m.code in b) for a, b in ((old, new), (new, old))]
     rows = []
     # An action may be on a failure mode that is newer than the run which was submitted.
     followed = {**first.actions, **second.actions, **first.acceptances, **second.acceptances}
@@ -100,7 +95,10 @@ def differences(first: State, second: State) -> Differences:
         # Most rows are unchanged, and comparing a row is much faster than describing it.
         changes = []
         if not (was and now and (was is now or vars(was) == vars(now)) and same_scale):
-            changes += _changes(_row(first, was, old_scale), _row(second, now, new_scale))
+            old_groups, new_groups = in_both if was and now else all_rows
+            changes += _changes(
+                _row(first, was, old_scale, old_groups), _row(second, now, new_scale, new_groups)
+            )
         if code in followed_otherwise:
             changes += _changes(_follow_up(first, code), _follow_up(second, code))
         status = "changed" if changes else "moved"
@@ -114,6 +112,15 @@ def differences(first: State, second: State) -> Differences:
             rows.append(FailureModeChanges(code, mode.name if mode else "", status, changes))
     rows.sort(key=lambda row: row.status == "moved")
     return Differences(_changes(_set_up(first), _set_up(second)) + _reordering(old, new), rows)
+
+
+def _groups(modes: Iterable[FailureModeRecord]) -> Groups:
+    groups: Groups = {}
+    for mode in modes:
+        for field in SHARED:
+            if key := getattr(mode, field):
+                groups.setdefault((field, key), []).append(mode.code)
+    return groups
 
 
 def _reordering(old: Mapping[str, object], new: Mapping[str, object]) -> list[Change]:
@@ -184,12 +191,12 @@ def criteria_text(criteria: Criteria | None) -> str:
     return "\n".join([criteria.describe(), *lines]) if criteria else ""
 
 
-def _row(state: State, mode: FailureModeRecord | None, scale: Scale) -> Described:
+def _row(state: State, mode: FailureModeRecord | None, scale: Scale, groups: Groups) -> Described:
     if mode is None:
         return {}
     described = {BY_KEY["name"].heading: mode.name, **row_facts(mode)}
     for field in SHARED:
-        if len(codes := state.groups.get((field, getattr(mode, field)), [])) > 1:
+        if len(codes := groups.get((field, getattr(mode, field)), [])) > 1:
             described[KEY_HEADINGS[field]] = f"{codes[0]} to {codes[-1]}"
     for code in (factor.code for factor in state.worksheet.factors):
         given = [by_factor.get(code) for by_factor in mode.ratings.values()]

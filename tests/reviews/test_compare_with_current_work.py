@@ -11,8 +11,10 @@ from apps.reviews.differences import State, differences
 from apps.reviews.records import acceptance_records, action_records
 from apps.reviews.selectors.revisions import compare_revisions, readable_content
 from apps.reviews.services.actions import add_actions, remove_action, update_action
+from apps.worksheets.project_file import parse
 from apps.workspace.changes import remove
 from apps.workspace.scale_change import change_scale
+from tests.builders import project_file
 from tests.reviews.steps import approved, ranked
 
 
@@ -74,3 +76,20 @@ def test_sparing_the_unchanged_rows_hides_no_change(actor, make_project, seed):
         found, expected = compare_revisions(actor, revision), read_in_full(project, revision)
         assert (found.project, found.failure_modes) == (expected.project, expected.failure_modes)
     assert found.failure_modes
+
+
+def test_a_row_added_to_a_group_leaves_the_groups_other_rows_as_they_were():
+    def state(*rows):
+        file = project_file(modes=len(rows), experts=0)
+        for mode, (cause, group) in zip(file["failure_modes"], rows, strict=True):
+            mode |= {"name": "Leak", "effect": "", "cause": cause, "mode_group": group}
+        return State(parse(file), None, {}, {})
+
+    def changed(*rows):
+        found = differences(state(("Worn", "g"), ("Cut", "g")), state(*rows)).failure_modes
+        return {row.code: [change.what for change in row.changes] for row in found}
+
+    grown = changed(("Old", "g"), ("Cut", "g"), ("Dry", "g"))
+    assert grown["FM1"] == ["Cause"]
+    assert "Failure mode group" in grown["FM3"]
+    assert changed(("Worn", ""), ("Cut", ""))["FM1"] == ["Failure mode group"]
