@@ -169,7 +169,7 @@ def test_a_lead_edits_the_criteria(api, lead_client):
     assert save("priority") == "low"
     assert save("priority", **{"cell-4-4-5": "high"}) == "high"
     assert save("thresholds", high="126", medium="125") == "medium"
-    assert "must be below the limit" in save("thresholds", medium="500")
+    assert "limit for medium must be below the limit" in save("thresholds", medium="500")
     assert "is not a number" in save("thresholds", high="lots")
     assert save("matrix", **{"cell-2-4": "high"}) == "high"
     assert save("matrix", reset="") == "low"

@@ -54,7 +54,9 @@ def criteria(request: HttpRequest, actor: Actor, project: Project) -> HttpRespon
                 spec = None if "reset" in draft else criteria_draft.spec_of(project, shown, draft)
                 update_project(actor, project, {"criteria": spec}, version=version)
             except InputError as error:
-                raise InputError("Not saved", error.cause) from None
+                limit = error.place.rpartition(".")[2]
+                named = f"the limit for {limit} " if limit in ("high", "medium") else ""
+                raise InputError("Not saved", named + error.cause) from None
             messages.success(request, "Saved. The worksheet uses them now; rank again for results.")
             return redirect("workspace:criteria", project.pk)
     grids = {"priority": criteria_draft.priority_grid, "matrix": criteria_draft.matrix_grid}
