@@ -17,6 +17,7 @@ _in_project = [
     path("reratings/<int:rerating_id>/rank/", reratings.rank, name="rank_rerating"),
     path("runs/<int:run_id>/submit/", revisions.submit, name="submit"),
     path("audit/", audit.audit, name="audit"),
+    path("audit/count/", audit.count, name="finding_count"),
     path("audit/design-fmeas/", audit.name_designs, name="name_designs"),
     path("audit/exempt/", audit.exempt, name="exempt"),
     path("revisions/", revisions.revisions, name="revisions"),

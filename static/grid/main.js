@@ -19,6 +19,7 @@ import { startReuse } from "./reuse/index.js";
 import { startCards } from "./view/cards.js";
 import { leaveRoom } from "./view/columns.js";
 import { commitEdit, focusGrid, startEditor } from "./view/editor.js";
+import { watchFindings } from "./view/findings.js";
 import { startNote } from "./view/note.js";
 import { startPresence } from "./view/presence.js";
 import { activeCell, goTo, select } from "./view/selection.js";
@@ -78,4 +79,5 @@ function startRest() {
   mount(host);
   startReuse(host);
   startOffline();
+  watchFindings();
 }

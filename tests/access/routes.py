@@ -65,7 +65,7 @@ _TABLE = {
             comparison_progress run_weights run_paper run_working_file run_table run_figure
             comparison_figure""",
         "reviews": """actions action+editor risk+editor rerating revisions compare revision decide
-            audit history history_csv history_json""",
+            audit finding_count history history_csv history_json""",
         "documents": "run_report revision_report forms form logo",
         "transfer": "downloads project_file worksheet ratings run_table comparison_table",
         "workspace": """worksheet overview failure_modes failure_mode copy+member factors experts

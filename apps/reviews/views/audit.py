@@ -5,7 +5,7 @@ from collections import Counter
 
 from django import forms
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
@@ -18,6 +18,7 @@ from apps.projects.models import Project
 from apps.projects.paging import page_of
 from apps.reviews.findings import DESIGN_RULES, open_findings, rules_of
 from apps.reviews.selectors.designs import design_choices, hidden_count, readable_links
+from apps.reviews.selectors.finding_count import finding_count
 from apps.reviews.selectors.findings import current_findings
 from apps.reviews.selectors.risks import modes_by_code
 from apps.reviews.services import designs, exemptions
@@ -62,6 +63,12 @@ def audit(request: HttpRequest, actor: Actor, project: Project) -> HttpResponse:
     if project.study == "pfmea" and project.manageable:
         context["design_choices"] = design_choices(actor, project)
     return render(request, "reviews/audit.html", context)
+
+
+@require_safe
+@project_page()
+def count(request: HttpRequest, actor: Actor, project: Project) -> HttpResponse:
+    return JsonResponse(finding_count(actor, project)._asdict())
 
 
 @require_POST

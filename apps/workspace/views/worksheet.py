@@ -30,6 +30,7 @@ _LINKS = {
     "factors": "workspace:factors",
     "experts": "workspace:experts",
     "actions": "reviews:actions",
+    "findings": "reviews:finding_count",
 }
 
 
