@@ -247,6 +247,15 @@ def test_paste_and_copy(page, empty, html):
     paste(page, EXCEL_TEXT, html)
     assert stored(page, empty, "name", "effect", "cause") == rows
 
+    causes = stored(page, empty, "cause")
+    cell(page, "FM2", "cause").click()
+    press(page, "Control+x", "ArrowDown", "Control+v")
+    moved = [causes[0], "", causes[1], *causes[3:]]
+    assert stored(page, empty, "cause") == moved
+    for key, expected in (("Control+z", causes), ("Control+y", moved), ("Control+z", causes)):
+        press(page, key)
+        assert stored(page, empty, "cause") == expected
+
     page.get_by_role("rowheader", name="FM6").click()
     press(page, "Control+x", "Control+Home", "Control+v")
     assert stored(page, empty, "code")[:2] == ["FM6", "FM1"]
@@ -258,17 +267,23 @@ def test_a_table_with_headings_lands_by_its_headings(page, empty):
         page,
         "Potential Failure Mode\tSev\tPotential Cause\tOcc\tDet\tLine\tAction\tTarget date\n"
         "Seal cut\t7\tBurr\t3\t2\tNorth\tDeburr\t14-Mar-31\n"
-        "Rust\t4\tBag open\t3\t8\tSouth\tSeal it\t3/4/2031\n",
+        "Rust\t4\tBag open\t3\t8\tSouth\tSeal it\t3/4/2031\n"
+        "Dent\t4\tDropped\tn/a\t8\t\t\t\n",
     )
     due = page.locator("[data-code] [data-column='action.due']")
-    expect(due).to_have_text(["2031-03-14", "2031-03-04"])
+    expect(due).to_have_text(["2031-03-14", "2031-03-04", ""])
     expect(page.get_by_role("columnheader", name="Target date")).to_have_count(0)
-    expect(page.locator("[data-code] [data-column=rpn]")).to_have_text(["42", "96"])
+    expect(page.locator("[data-code] [data-column=rpn]")).to_have_text(["42", "96", ""])
+    expect(cell(page, "FM3", "O")).to_contain_text('"n/a" is not a rating')
     expect(cell(page, "FM2", "notes.Line")).to_have_text("South")
-    expect(page.locator("#grid-message")).to_contain_text("Pasted 2 rows")
+    expect(page.locator("#grid-message")).to_contain_text("Pasted 3 rows")
     press(page, "Control+z")
+    expect(page.locator("#attention")).to_be_hidden()
     assert page.locator("#grid-message").inner_text() == ""
     assert stored(page, empty, "code") == []
+    press(page, "Control+y")
+    findings = page.get_by_role("link", name=re.compile(r"^\d+ audit findings$"))
+    expect(findings).to_have_attribute("href", f"/projects/{empty.pk}/audit/")
 
 
 def test_a_milder_effect_keeps_the_severity_and_results_stay_in_view(page, pfmea):

@@ -238,6 +238,10 @@ class TableEdits(Schema):
     headings: bool = Field(description="False if the text is not a table with headings.")
     edits: list[dict[str, Any]] = Field(description="To send to `edits/`.")
     notes: list[str]
+    unrated: list[dict[str, str]] = Field(
+        description="Ratings such as `n/a`, which are saved as blanks. Each has `row` (the key of "
+        "its insert), `column`, `value` and `message`."
+    )
     question: str | None = Field(description="What is unclear. Import such a table as a file.")
 
 

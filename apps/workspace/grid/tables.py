@@ -9,8 +9,10 @@ from apps.engine.errors import InputError
 from apps.projects.models import Project
 from apps.worksheets.columns import COLUMNS, KEYS, SEVERITY
 from apps.worksheets.project_file import FailureModeRecord
+from apps.worksheets.project_file.fields import quoted
 from apps.worksheets.spreadsheets.files.grid import text_of
 from apps.worksheets.spreadsheets.layout import Note
+from apps.worksheets.spreadsheets.ratings.cells import is_blank
 from apps.worksheets.spreadsheets.reader import Reading, read_spreadsheet
 from apps.workspace.grid.cells import rating_text
 from apps.workspace.grid.columns import ACTION, NOTE, REVISED, rating_key
@@ -30,6 +32,7 @@ _SHORT_DATE = re.compile(r"\d\d?([-/. ])(\d\d?|[A-Za-z]{3})\1(\d\d){1,2}")
 def read_table(project: Project, text: str, after: str | None) -> dict[str, Any]:
     """Change nothing. The rows go after the row `after`, at the top for "", at the end for None."""
     answer: dict[str, Any] = {"headings": False, "edits": [], "notes": [], "question": None}
+    answer["unrated"] = []
     try:
         reading = read_spreadsheet(text.encode(), "pasted.tsv", expected_scale=project.rating_scale)
     except InputError as error:
@@ -50,7 +53,8 @@ def read_table(project: Project, text: str, after: str | None) -> dict[str, Any]
         )
     if len(notes) > _MAX_NOTES:
         notes[_MAX_NOTES:] = [f"There are {len(notes) - _MAX_NOTES:,} more notes."]
-    return answer | {"edits": table.edits(_place(project, after)), "notes": notes}
+    edits = table.edits(_place(project, after))
+    return answer | {"edits": edits, "notes": notes, "unrated": list(table.unrated(edits))}
 
 
 def _is_worth_saying(note: Note, reading: Reading) -> bool:
@@ -119,6 +123,17 @@ class _Table:
             previous, place = row, {"after": key}
         new = [heading for heading in headings if heading not in self.project.extra_columns]
         return [{"op": "add_column", "heading": heading} for heading in new] + edits
+
+    def unrated(self, edits: list[dict[str, Any]]) -> Iterator[dict[str, str]]:
+        """Ratings such as "n/a" and "?", which are saved as blanks. A dash is simply a blank."""
+        scale = self.project.rating_scale
+        scales = {key: scale.of(f) for f in self.factors for key in (rating_key(f), REVISED + f)}
+        for edit in edits:
+            for column, own in scales.items():
+                text = edit.get("cells", {}).get(column, "")
+                if text.strip("-–— ") and is_blank(text) and not own.level(text):
+                    message = f"{quoted(text)} is not a rating. Type one, or clear the cell."
+                    yield {"row": edit["key"], "column": column, "value": text, "message": message}
 
     def _unread_date(self, row: FailureModeRecord) -> dict[str, str]:
         """A due date that the reader kept as a note, by that column. The browser can read it."""

@@ -3,7 +3,7 @@
 import { plural } from "../dom.js";
 import { on, tell } from "../events.js";
 import { start } from "../page.js";
-import { perform, undo } from "../data/history.js";
+import { history, joinTo, perform, undo } from "../data/history.js";
 import { dateOrText } from "../data/parsing.js";
 import { ask } from "../data/server.js";
 import { canEdit, rowNamed, store } from "../data/store.js";
@@ -19,6 +19,8 @@ import { isOwnCopy, readTable, toHtml, toText } from "./table_text.js";
 
 // Whole rows that were cut. A paste moves them, so they keep their codes, ratings and comments.
 let cutRows = null;
+// Cells that were cut, and the step that cleared them. One undo takes back that and their paste.
+let cutCells = null;
 
 function selectedTable() {
   const { top, bottom, left, right } = range();
@@ -42,9 +44,14 @@ function copy(event) {
   const text = toText(table);
   event.clipboardData.setData("text/plain", text);
   event.clipboardData.setData("text/html", toHtml(table));
-  cutRows = null;
+  cutRows = cutCells = null;
   if (event.type !== "cut" || !store.sheet.can_edit) return;
-  if (!selection.wholeRows) return clearCells();
+  if (!selection.wholeRows) {
+    const before = history.done.at(-1);
+    clearCells();
+    if (history.done.at(-1) !== before) cutCells = { text, step: history.done.at(-1) };
+    return;
+  }
   cutRows = { text, ids: selectedRows().map(({ id }) => id) };
   tell(`Paste to move ${plural(cutRows.ids.length, "row")}. They go above the row that you paste on.`);
 }
@@ -107,10 +114,12 @@ async function pasteWithHeadings(table, after) {
     tell(`Nothing was pasted yet. ${answer.question}`, { label: "Import it with a preview", href: start.urls.import }, { label: "Cancel" });
     return true;
   }
-  perform(answer.edits.map((edit) => (edit.column === "action.due" ? { ...edit, value: dateOrText(edit.value) } : edit)));
+  const edits = answer.edits.map((edit) => (edit.column === "action.due" ? { ...edit, value: dateOrText(edit.value) } : edit));
+  perform(edits, answer.unrated.map(({ row, column, ...mark }) => [{ row, column, index: 0 }, mark]));
   const added = answer.edits.filter(({ op }) => op === "insert");
   if (added.length) goTo(added[0].key);
-  tell([`Pasted ${plural(added.length, "row")} by their headings.`, ...answer.notes].join(" "), { label: "Undo", run: undo }, ...(answer.notes.length ? [{ label: "OK" }] : []));
+  const marked = answer.unrated.length ? ["What is not a rating is marked in its cell."] : [];
+  tell([`Pasted ${plural(added.length, "row")} by their headings.`, ...marked, ...answer.notes].join(" "), { label: "Undo", run: undo }, ...(answer.notes.length ? [{ label: "OK" }] : []));
   return true;
 }
 
@@ -139,6 +148,7 @@ async function paste(text, html) {
   // Colleagues may have added rows above in the meantime.
   const top = row && lines.all[target.top]?.row?.id !== row.id ? lineOf(row.id) : target.top;
   pasteCells(cells, { ...target, top: row && top >= 0 ? top : lines.filled });
+  if (cutCells?.text === text.replaceAll("\r", "")) joinTo(cutCells.step);
 }
 
 export function copyByMenu(command) {

@@ -22,9 +22,18 @@ export function perform(edits, marks = []) {
   emit("saving");
 }
 
+/** If the last step came right after `earlier`, the two are undone and redone as one. */
+export function joinTo(earlier) {
+  if (earlier && history.done.at(-2) === earlier) history.done.at(-1).joined = true;
+}
+
 function travel(from, to) {
-  const step = from.pop();
+  let step = from.pop();
   if (step) to.push(run(step));
+  if (step?.joined && from.length) {
+    step = from.pop();
+    to.push({ ...run(step), joined: true });
+  }
   emit("saving");
   return step?.place;
 }

@@ -73,7 +73,20 @@ def test_a_table_never_overwrites_the_group_that_it_is_pasted_into(sheet):
     "text", ["Leak\tFlood\t7\nJam\tStop\t3", "Power failure\tNo effect\nJam\tStop", " \n", "Leak"]
 )
 def test_cells_without_headings_are_left_to_the_grid(sheet, text):
-    assert read(sheet, text) == {"headings": False, "edits": [], "notes": [], "question": None}
+    nothing = {"edits": [], "notes": [], "unrated": [], "question": None}
+    assert read(sheet, text) == {"headings": False, **nothing}
+
+
+def test_words_for_no_rating_are_named_and_a_dash_is_a_blank(sheet):
+    text = "Failure mode\tS\tO\tD\tRevised O\nLeak\t8\tn/a\t-\tTBD\nJam\t?\t2\t3\t1\n"
+    table = read(sheet, text)
+    answer = sheet.send(*table["edits"])
+    assert answer["problems"] == []
+    assert {(answer["codes"][u["row"]], u["column"], u["value"]) for u in table["unrated"]} == {
+        ("FM1", "O", "n/a"),
+        ("FM1", "revised.O", "TBD"),
+        ("FM2", "S", "?"),
+    }
 
 
 def test_the_ratings_of_several_experts_are_not_squeezed_into_one_cell(sheet):
