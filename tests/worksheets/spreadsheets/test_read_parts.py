@@ -86,6 +86,11 @@ def test_a_summary_an_example_or_a_translation_is_not_read(title, table):
     assert any(f'Not read: sheet "{title}"' in note.message for note in read(data).notes)
 
 
+def test_a_part_with_an_rpn_needs_no_heading_of_failure_modes():
+    other = [["Where it hurts", *HEADER[1:3], "Note", *HEADER[4:]], *ROWS[1:]]
+    whole(markdown("## Seals", [HEADER, ROWS[0]], "## Drive", other))
+
+
 def test_an_old_copy_gives_way():
     whole(as_xlsx({"FMEA (old)": [HEADER, [*ROWS[0][:4], 1, 1]], "FMEA": [HEADER, *ROWS]}))
 

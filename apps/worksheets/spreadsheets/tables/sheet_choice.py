@@ -1,6 +1,5 @@
 """Chooses the sheets to read: one, one per expert, or the parts of one FMEA."""
 
-import re
 from contextlib import suppress
 from functools import cache
 from itertools import product
@@ -9,17 +8,17 @@ from apps.engine.errors import InputError
 from apps.engine.limits import MAX_FAILURE_MODES, MAX_RATINGS, check_counts
 from apps.worksheets.spreadsheets.context.title_block import read_title_block
 from apps.worksheets.spreadsheets.files.cards import SHEET_NAME
-from apps.worksheets.spreadsheets.files.grid import Sheet, Workbook, text_of
-from apps.worksheets.spreadsheets.layout import Layout, Question, Remarks, Role
+from apps.worksheets.spreadsheets.files.grid import Sheet, Workbook
+from apps.worksheets.spreadsheets.layout import Layout, Question, Remarks
 from apps.worksheets.spreadsheets.ratings.cells import number_in
 from apps.worksheets.spreadsheets.ratings.scale_names import RANGE
 from apps.worksheets.spreadsheets.tables.comparing import Contents, is_extract, repeats
+from apps.worksheets.spreadsheets.tables.expert_sheets import expert_sheets
 from apps.worksheets.spreadsheets.tables.finding import find_table
 from apps.worksheets.spreadsheets.tables.header import names_expert
 from apps.worksheets.spreadsheets.tables.linked import with_linked_columns
 from apps.worksheets.spreadsheets.tables.table import Table
 from apps.worksheets.spreadsheets.vocabulary import (
-    is_aggregate,
     is_spare,
     is_word,
     mentions,
@@ -28,8 +27,6 @@ from apps.worksheets.spreadsheets.vocabulary import (
 )
 
 _MAX_LINKED = 30
-_NO_EXPERTS = (("sheets", "version"), ("sheets", "edition"), ("ratings", "after"),
-               ("ratings", "before"), ("rows", "extract"))  # fmt: skip
 # Notes on what was done to a sheet before its columns were read.
 _SHEET_NOTES = ("table-turned", "column-spread", "header-moved", "row-moved", "sheets-joined",
                 "row-unmatched")  # fmt: skip
@@ -157,7 +154,11 @@ def _choose(found: list[Contents], remarks: Remarks) -> list[Contents]:
         remarks.note("sheet-chosen", f"No sheet has all the ratings; {place} was read.")
         return [listed]
     for is_wanted in (
-        lambda c: c.table.quality[1],
+        # A table with S, O, D and an RPN is a worksheet, whatever it calls its rows.
+        lambda c: (
+            c.table.quality[1]
+            or (len(c.factors) > 2 and c.table.having("rpn") and c.table.having("mode"))
+        ),
         lambda c: c.table.quality[3] or not c.table.is_scale_legend(c.table.rated_rows),
         lambda c: not c.table.sheet.hidden,
         lambda c: not is_spare(c.name),
@@ -166,7 +167,7 @@ def _choose(found: list[Contents], remarks: Remarks) -> list[Contents]:
         lambda c: names_expert(c.name) or not _is_computed(c),
     ):
         real = list(filter(is_wanted, real)) or real
-    if len(real) > 1 and (experts := _expert_sheets(real)):
+    if len(real) > 1 and (experts := expert_sheets(real)):
         message = f"Read as one sheet per expert: {_names([c.table.sheet for c in experts])}."
         remarks.note("experts-assumed", message)
         return experts
@@ -263,42 +264,3 @@ def _ask(found: list[Contents], remarks: Remarks) -> list[Contents]:
     message = f"Several sheets hold a worksheet: {names}. Which one is to be read?"
     remarks.questions.append(Question("sheets", message))
     return found[:1]
-
-
-def _expert_sheets(found: list[Contents]) -> list[Contents]:
-    """Sheets that rate the same failure modes, unless their names make them versions of one."""
-    plainly = [each for each in found if names_expert(each.name)]
-    if len(plainly) > 1 and all(each in plainly or is_aggregate(each.name) for each in found):
-        found = plainly
-    else:
-        found = [each for each in found if not (is_aggregate(each.name) or each.is_rerating)]
-    if len(found) < 2 or any(c.table.sheet.too_long or c.table.having("expert") for c in found):
-        return []
-    # Subsystems share failure modes such as "Open circuit", but not with their items and causes.
-    kinds: tuple[Role, ...] = ("mode", "item", "cause", "effect")
-    roles = [role for role in kinds if all(each.table.having(role) for each in found)]
-    subjects = {
-        each: _texts(each.table, roles)
-        if roles and not plainly
-        else {s.name for s in each.subjects}
-        for each in found
-    }
-    everything = max(subjects.values(), key=len)
-    for each, own in subjects.items():
-        is_version = each not in plainly and (
-            re.search(r"\d", each.name) or any(mentions(each.name, *words) for words in _NO_EXPERTS)
-        )
-        shared = len(own & everything) / max(len(own if each in plainly else everything), 1)
-        if is_version or shared < 0.7 or each.factors != found[0].factors:
-            return []
-        if any(column.expert for column in each.table.columns):
-            return []
-    return found
-
-
-def _texts(table: Table, roles: list[Role]) -> set[str]:
-    columns = [table.having(role)[0].index for role in roles]
-    return {
-        "|".join(plain(text_of(table.sheet.shown(row, index))) for index in columns)
-        for row in table.rated_rows
-    }
