@@ -118,6 +118,13 @@ def test_texts_ratings_and_actions_are_joined_by_id():
     assert left_out == ['sheet "Plan", row 4']
 
 
+def test_a_row_that_the_other_table_lacks_takes_nothing_from_above():
+    texts = [[*row, "Area" if row[0] == "ID" else "Wet end"] for row in columns("ID", "Effect")]
+    rated = columns("ID", "Failure mode", "Severity", "Occurrence", "Detection")
+    modes = read(as_xlsx({"Rated": rated, "Texts": texts[:3]})).project().failure_modes
+    assert [(mode.area, mode.effect) for mode in modes[1:]] == [("Wet end", "Pump stops"), ("", "")]
+
+
 def test_causes_look_up_their_failure_mode_and_severity():
     modes = grid("mode_id | failure_mode | severity\n1 | Leak | 7\n2 | Crack | 9")
     causes = grid("""

@@ -218,6 +218,8 @@ class Document:
     def _add_sheet(self, name: str, tables: list[_Table]) -> None:
         collector, first = self._collector, tables[0]
         sheet = collector.add_sheet(self._unused(name))
+        if name == cards.SHEET_NAME:
+            sheet.made_from = 0
         sheet.too_wide = any(table.too_wide for table in tables)
         width = max(table.width for table in tables)
         has_sections = len({table.heading for table in tables}) > 1 and width < MAX_COLUMNS

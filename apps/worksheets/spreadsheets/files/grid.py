@@ -93,6 +93,8 @@ class Sheet:
     too_wide: bool = False
     # Only on the sheet that holds a document's paragraphs: the first that is no title or heading.
     prose: str = ""
+    # From this column on, the reader put the cells together. A blank there is not "as above".
+    made_from: int = MAX_COLUMNS
 
     @cached_property
     def row_numbers(self) -> list[int]:

@@ -62,6 +62,7 @@ class EntryReader:
         }
         outer = [c.index for c in table.having("area", "item") if c.index not in self._elements]
         self._outline = outer + [column.index for column in table.having("mode")]
+        self._outline = [index for index in self._outline if index < self.sheet.made_from]
         # In AIAG-VDA order, functions and effects come before the failure mode and vary within it.
         order = [column.family for column in table.having("effect", "mode")]
         is_vda = order[:1] == ["effect"]
@@ -186,7 +187,7 @@ class EntryReader:
                 texts[index], same_mode = above[index], is_mode
         for index in self.text_columns:
             role = self.roles[index]
-            if index in texts or index not in above:
+            if index in texts or index not in above or index >= self.sheet.made_from:
                 continue
             if (
                 role in ("expert", "factor")
@@ -203,6 +204,7 @@ class EntryReader:
         """Carry a rating down a failure mode's rows, as a merged cell would."""
         ratings = [i for i in self.mark_columns if self.roles[i] == "rating"]
         blank = [i for i in ratings if i not in entry.marks and i in self._above.marks]
+        blank = [index for index in blank if index < self.sheet.made_from]
         if not blank or len(blank) == len(ratings) or not any(i in entry.marks for i in ratings):
             return
         if self.table.having("expert", "factor") or self.columns[blank[0]].expert:

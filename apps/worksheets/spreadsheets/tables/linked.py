@@ -46,7 +46,7 @@ def with_linked_columns(main: Table, other: Table, remarks: Remarks) -> Sheet | 
         if subject.row not in used:
             message = "Left out, as no row of the worksheet is known to be the same."
             remarks.note("row-unmatched", message, other.sheet.place(subject.row))
-    return replace(main.sheet, rows=rows)
+    return replace(main.sheet, rows=rows, made_from=min(width, main.sheet.made_from))
 
 
 def _lacking(main: Table, theirs: Contents) -> dict[int, str]:

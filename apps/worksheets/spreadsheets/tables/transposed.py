@@ -77,4 +77,4 @@ def _stacked(sheet: Sheet, remarks: Remarks) -> Sheet | None:
         return None
     message = "Each failure mode has a block of its own. In these notes, the first block is row 2."
     remarks.note("table-turned", message, sheet.place())
-    return replace(sheet, rows=dict(enumerate(rows)), merges=[])
+    return replace(sheet, rows=dict(enumerate(rows)), merges=[], made_from=0)
