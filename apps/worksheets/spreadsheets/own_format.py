@@ -1,11 +1,15 @@
 """The columns of the tables that FMEA Panel writes, and the settings that travel in them.
 
 A flat table has no place for a scale or for weights, and a CSV file has no second sheet. So the
-last column holds them as JSON, in the first row and again in the last, in case one is deleted.
+last column holds them as JSON, in the first row and again in the last. Since any rows may be
+deleted, the heading of the column before it holds a packed copy.
 """
 
+import base64
 import json
 import re
+import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -75,6 +79,8 @@ _KEPT = {
     "experts",
 }
 _PIECE = MAX_TEXT_LENGTH - 100
+_COPY = f"{SETTINGS_HEADING} copy "
+_LONGEST_COPY = 50_000_000
 
 
 def numbered(field: str, index: int) -> str:
@@ -130,24 +136,41 @@ class Settings:
         return [text for pair, text in rating_headings(self.project).items() if pair not in present]
 
 
+def copy_headings(pieces: Iterable[str]) -> list[str]:
+    """The headings of empty columns that hold the settings once more."""
+    text = base64.b64encode(zlib.compress(_joined(pieces).encode(), 1)).decode()
+    starts = enumerate(range(0, len(text), _PIECE), 1)
+    return [f"{_COPY}{n}: {text[start : start + _PIECE]}" for n, start in starts]
+
+
+def _joined(pieces: Iterable[str]) -> str:
+    return "".join(piece.removeprefix("|").removesuffix("|") for piece in pieces)
+
+
+def _unpacked(headings: Iterable[str]) -> bytes:
+    packed = "".join(text.partition(": ")[2] for text in headings if text.startswith(_COPY))
+    return zlib.decompressobj().decompress(base64.b64decode(packed), _LONGEST_COPY)
+
+
 def read_settings(sheet: Sheet) -> tuple[int, Settings] | None:
     """The header's row and the settings, if FMEA Panel wrote this sheet."""
     for row in sheet.row_numbers[:20]:
-        columns = [c for c, cell in sheet.filled(row) if text_of(cell).startswith(SETTINGS_HEADING)]
+        texts = {c: text_of(cell) for c, cell in sheet.filled(row)}
+        own = {c: text for c, text in texts.items() if text.startswith(SETTINGS_HEADING)}
+        columns = [c for c, text in own.items() if not text.startswith(_COPY)]
         if not columns:
             continue
         below = sheet.rows_between(row + 1)
         if not below:
             return None
         pieces = [next(filter(None, (sheet.own(r, c) for r in below)), "") for c in columns]
-        text = "".join(text_of(p).removeprefix("|").removesuffix("|") for p in pieces)
         try:
-            data = json.loads(text)
+            data = json.loads(_joined(map(text_of, pieces)) or _unpacked(own.values()))
             form = dict(data.pop("form", {}))
             baseline = Baseline.read(data["baseline"]) if "baseline" in data else None
             kept = {key: value for key, value in data.items() if key in _KEPT}
             project = parse({**kept, "format": "fmea-project", "version": 1, "failure_modes": []})
-        except (ValueError, TypeError, AttributeError, RecursionError) as error:
+        except (ValueError, TypeError, AttributeError, RecursionError, zlib.error) as error:
             detail = f" ({error})" if isinstance(error, InputError) else ""
             raise InputError(
                 sheet.place(column=columns[0]),

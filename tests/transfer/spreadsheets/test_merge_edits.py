@@ -362,3 +362,14 @@ def test_a_download_of_such_text_comes_back_unchanged(actor, make, part):
     project = make(row("FM1", "Leak", "Wear") | {part: values[part]})
     plan = preview(actor, project, download(actor, project))
     assert (plan.changes, plan.kept, plan.conflicts) == ([], [], [])
+
+
+@pytest.mark.parametrize(("write", "count"), [(as_csv, 3), (as_xlsx, 3), (as_csv, 200)])
+def test_the_first_and_the_last_row_can_both_be_deleted(actor, make, write, count):
+    project = make(*(row(f"FM{n}", f"Leak {n}", f"Wear {n}") for n in range(count)))
+    sheet = download(actor, project)[1:-1]
+    change(actor, project, "FM1", cause="Age")
+    plan = merge(actor, project, sheet, write, choices=Choices(deletions="take"))
+    assert [each.subject for each in plan.deletions] == ["FM0", f"FM{count - 1}"]
+    assert (len(plan.changes), len(plan.kept), plan.conflicts) == (2, 1, [])
+    assert list(modes(actor, project)) == [line["Code"] for line in sheet]

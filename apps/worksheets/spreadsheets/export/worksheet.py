@@ -27,6 +27,7 @@ from apps.worksheets.spreadsheets.own_format import (
     PREDICTED,
     RANKED,
     Settings,
+    copy_headings,
     factor_heading,
     numbered,
     rating_headings,
@@ -42,12 +43,13 @@ _Columns = list[tuple[str, _Getter]]
 
 def with_settings(table: FlatTable, settings: Settings) -> FlatTable:
     pieces = settings.pieces()
+    copies = copy_headings(pieces.values()) if settings.baseline else []
+    filled, blank = [*[None] * len(copies), *pieces.values()], [None] * (len(copies) + len(pieces))
     last = len(table.rows) - 1
     rows = [
-        [*row, *(pieces.values() if number in (0, last) else [None] * len(pieces))]
-        for number, row in enumerate(table.rows)
+        [*row, *(filled if number in (0, last) else blank)] for number, row in enumerate(table.rows)
     ]
-    return replace(table, headings=[*table.headings, *pieces], rows=rows)
+    return replace(table, headings=[*table.headings, *copies, *pieces], rows=rows)
 
 
 def _mean_levels(panel: Panel) -> dict[str, dict[str, float | None]]:

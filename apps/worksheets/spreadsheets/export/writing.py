@@ -111,7 +111,7 @@ def add_table(workbook: Workbook, table: FlatTable, *, top: int = 0) -> Workshee
             width, style = (
                 (max(longest + 2, 5), upright) if longest < 7 else (min(width, 18), header)
             )
-        sheet.write_string(top, column, heading, style)
+        sheet.write_string(top, column, heading, unwrapped if is_settings else style)
         sheet.set_column(column, column, width, None, {"hidden": is_settings})
         styles.append(unwrapped if is_settings else text)
         widths.append(0 if is_settings else width)
