@@ -7,7 +7,7 @@ import base64
 import hashlib
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Self
@@ -79,6 +79,10 @@ def hashes_of(row: FailureModeRecord) -> dict[Key, str]:
     return {key: cell_hash(value) for key, value in cells_of(row).items() if value}
 
 
+def field_hashes(header: Mapping[str, str]) -> dict[str, str]:
+    return {key: cell_hash(text) for key, text in header.items()}
+
+
 @dataclass(frozen=True)
 class Baseline:
     """`source` names the project. `rows` has, in order, each row's hashes for `keys`, joined."""
@@ -86,6 +90,8 @@ class Baseline:
     source: str
     keys: list[Key]
     rows: dict[str, str]
+    # The hashes of the title block's fields, if it is known.
+    header: dict[str, str] | None = None
 
     @classmethod
     def of(cls, source: str, records: Iterable[FailureModeRecord]) -> Self:
@@ -103,13 +109,16 @@ class Baseline:
 
     def to_json(self) -> dict[str, Any]:
         # Rows are pairs, since a database may reorder an object's keys.
-        return {"source": self.source, "keys": self.keys, "rows": list(self.rows.items())}
+        data = {"source": self.source, "keys": self.keys, "rows": list(self.rows.items())}
+        return data if self.header is None else {**data, "header": self.header}
 
     @classmethod
     def read(cls, data: Any) -> Self:
         """Raises ValueError or TypeError if it is not what `to_json` gives."""
         source, keys, rows = (dict(data).get(name) for name in ("source", "keys", "rows"))
-        baseline = cls(str(source), [tuple(key) for key in keys or ()], dict(rows or ()))
+        header = dict(data).get("header")
+        header = None if header is None else {str(k): str(v) for k, v in dict(header).items()}
+        baseline = cls(str(source), [tuple(key) for key in keys or ()], dict(rows or ()), header)
         texts = (*baseline.rows, *baseline.rows.values(), *(p for k in baseline.keys for p in k))
         if not all(baseline.keys) or not all(isinstance(text, str) for text in texts):
             raise ValueError("not a baseline")

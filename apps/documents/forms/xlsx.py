@@ -153,9 +153,12 @@ def _data(filled: Filled, layout: Layout, table: FlatTable) -> FlatTable:
     shown, end = [""] * len(filled.columns), len(layout.headings.heights)
     for cell in (cell for cell in layout.headings.cells if cell.y + cell.down == end):
         shown[cell.x : cell.x + cell.across] = [str(cell.value)] * cell.across
+    upper = [cell for cell in layout.headings.cells if cell.y < end - 1]
+    bands = (sorted(each, key=lambda c: (c.y, c.x)) for each in (layout.title_block.cells, upper))
     described = own_form.description(
         [(heading, column.keys) for heading, column in zip(shown, filled.columns, strict=True)],
         list(_fields(layout.title_block.cells)),
+        [(cell.x, cell.value) for band in bands for cell in band],
     )
     rows = [[described[:32_767] if n == 0 else None, *row] for n, row in enumerate(table.rows)]
     return FlatTable(own_form.DATA_SHEET, [own_form.FORM_HEADING, *table.headings], rows)

@@ -9,7 +9,7 @@ from apps.transfer.merging.ordering import woven
 from apps.transfer.merging.plan import Plan
 from apps.transfer.merging.three_way import Incoming
 from apps.transfer.models import LastImport
-from apps.worksheets.baseline import Baseline, Key, hashes_of
+from apps.worksheets.baseline import Baseline, Key, field_hashes, hashes_of
 from apps.worksheets.columns import BY_KEY
 from apps.worksheets.project_file import ActionRecord, ProjectFile
 from apps.worksheets.project_file.merge_records import LastImportRecord
@@ -30,6 +30,7 @@ def as_first_import(file: ProjectFile) -> ProjectFile:
     ]
     experts = {} if file.anonymous else {expert.code: expert.code for expert in file.experts}
     baseline = Baseline.of_hashes("", ((r.code, _by_expert(hashes_of(r), experts)) for r in rows))
+    baseline = replace(baseline, header=field_hashes(file.header))
     last = LastImportRecord.model_construct(**baseline.to_json())
     return file.model_copy(update={"failure_modes": rows, "last_import": last})
 
@@ -56,6 +57,9 @@ def remember(project: Project, incoming: Incoming, plan: Plan, codes: Mapping[st
     order = woven(list(rows), [code for code in before.rows if code in rows or code in earlier])
     rows = earlier | rows
     baseline = Baseline.of_hashes("", ((code, rows[code]) for code in order))
+    if incoming.title_block or before.header is not None:
+        header = (before.header or {}) | field_hashes(incoming.title_block)
+        baseline = replace(baseline, header=header)
     values = {"baseline": baseline.to_json(), "earlier": list(earlier)}
     LastImport.objects.update_or_create(project=project, defaults=values)
 
@@ -82,7 +86,7 @@ def export_records(project: Project, file: ProjectFile) -> None:
 
 def import_records(project: Project, file: ProjectFile) -> None:
     if last := file.last_import:
-        baseline = {"source": "", "keys": last.keys, "rows": last.rows}
+        baseline = {"source": "", "keys": last.keys, "rows": last.rows, "header": last.header}
         LastImport.objects.create(project=project, baseline=baseline, earlier=last.earlier)
 
 

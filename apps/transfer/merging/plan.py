@@ -16,6 +16,7 @@ from apps.reviews.models import Action
 from apps.reviews.services.actions import add_actions, update_action
 from apps.transfer.merging.ordering import store_order
 from apps.transfer.merging.three_way import Change, Difference
+from apps.transfer.merging.title_merging import store_title
 from apps.transfer.signals import rows_to_remove
 from apps.worksheets import progress
 from apps.worksheets.project_file import FailureModeRecord, Rating
@@ -39,6 +40,7 @@ class Plan:
     deletions: list[Difference] = field(default_factory=list)
     removed: list[FailureMode] = field(default_factory=list)
     blocker: str = ""
+    title_edits: dict[str, str] = field(default_factory=dict)
     new_factors: list[dict[str, Any]] = field(default_factory=list)
     new_experts: dict[str, dict[str, Any]] = field(default_factory=dict)
     new_modes: dict[str, dict[str, Any]] = field(default_factory=dict)
@@ -86,6 +88,8 @@ def apply_plan(actor: Actor, project: Project, plan: Plan) -> dict[str, str]:
     if plan.blocker or plan.unsettled:
         raise Conflict(plan.blocker or plan.unsettled)
     experts, modes = plan.expert_codes, dict(plan.mode_codes)
+    if plan.title_edits:
+        store_title(actor, project, plan.title_edits)
     if plan.new_factors:
         add_parts(actor, project, Factor, plan.new_factors)
     if plan.new_experts:

@@ -24,10 +24,12 @@ from apps.transfer.merging.plan import Plan
 from apps.transfer.merging.rating_merging import RatingMerger
 from apps.transfer.merging.row_merging import RowMerger
 from apps.transfer.merging.three_way import Change, Choices, Incoming, Merge, Side
+from apps.transfer.merging.title_merging import title_edits, with_edits
 from apps.worksheets import progress
 from apps.worksheets.baseline import BLANK, Key, cell_hash, cells_of, hashes_of
 from apps.worksheets.columns import KEY_HEADINGS
 from apps.worksheets.project_file import FailureModeRecord
+from apps.worksheets.project_file.records import MAX_HEADER_FIELDS
 from apps.worksheets.rated_rows import first_levels, from_paper
 
 
@@ -65,6 +67,7 @@ class _Planner:
 
     def plan(self) -> Plan:
         plan = self.result
+        self._plan_title_block()
         added = []
         for index, record in enumerate(progress.counted(self.records, "Comparing the rows")):
             mode = self.matches.rows.get(record.code)
@@ -98,23 +101,17 @@ class _Planner:
         if not self.incoming.form:
             self._plan_absent_rows()
         self.ratings.add_notices()
-        self._note_title_block()
         for count, what in ((self.ratings.dropped, "Ratings"), (self.actions.dropped, "Actions")):
             if count:
                 message = f"{what} that were deleted in the file are kept ({count:,})."
                 plan.notices.append(f"{message} Delete them in the worksheet.")
         return plan
 
-    def _note_title_block(self) -> None:
-        file, ours = self.incoming.file, self.ratings.project.header
-        labels = [
-            label
-            for key, label in file.source_header.items()
-            if key in file.header and cell_hash(file.header[key]) != cell_hash(ours.get(key))
-        ]
-        if labels and self.incoming.is_foreign and not self.incoming.is_own:
-            listed = ", ".join(labels[:10])
-            self.result.notices.append(f"The title block is not merged. It differs in: {listed}.")
+    def _plan_title_block(self) -> None:
+        plan, project = self.result, self.ratings.project
+        plan.title_edits = title_edits(project, self.incoming, self.merge)
+        if len(with_edits(project.header, plan.title_edits)) > MAX_HEADER_FIELDS:
+            plan.blocker = f"The title block would have more than {MAX_HEADER_FIELDS} fields."
 
     def _base(self, record: FailureModeRecord) -> dict[Key, str]:
         origin = self.matches.origins.get(record.code, "")

@@ -33,6 +33,8 @@ class Incoming:
     # Codes that a reader made up, and each row's number in its sheet.
     made_codes: Collection[str] = ()
     rows: dict[str, int] = field(default_factory=dict)
+    # The fields of the title block that it has, with the empty ones.
+    title_block: dict[str, str] = field(default_factory=dict)
     # Whose rating form this is, if it is one.
     form: dict[str, Any] = field(default_factory=dict)
     # Whether FMEA Panel wrote it.

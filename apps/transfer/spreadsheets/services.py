@@ -62,13 +62,17 @@ def _incoming(project: Project, reading: Reading) -> Incoming:
         is_own=settings is not None,
         loses_zeros=reading.layout.encoding is not None,
     )
-    if settings and is_download(project, reading):
-        return replace(incoming, baseline=settings.baseline)
+    if settings and settings.baseline and is_download(project, reading):
+        fields = dict.fromkeys(settings.baseline.header or (), "") | file.header
+        return replace(incoming, baseline=settings.baseline, title_block=fields)
     if reading.form:
         return incoming
     last = last_import.recall(project)
     baseline, earlier = (Baseline.read(last.baseline), last.earlier) if last else (None, ())
-    return replace(incoming, is_foreign=True, baseline=baseline, earlier=earlier)
+    fields = dict.fromkeys(file.source_header, "") | file.header
+    return replace(
+        incoming, is_foreign=True, baseline=baseline, earlier=earlier, title_block=fields
+    )
 
 
 def plan_update(

@@ -22,6 +22,7 @@ class LastImportRecord(BaselineRecord):
 
     # The rows that only earlier files had.
     earlier: list[Code] = []
+    header: dict[Code, _Hashes] | None = None
 
 
 class StartedFromRecord(BaselineRecord):

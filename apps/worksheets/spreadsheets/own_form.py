@@ -9,7 +9,7 @@ import json
 import re
 import zlib
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from apps.engine.errors import InputError
 from apps.worksheets.columns import BY_KEY, COLUMNS, KEY_HEADINGS, LEVELS, SEVERITY
@@ -56,10 +56,22 @@ def mark(code: str, line: int, cells: Sequence[Cell], actions: Mapping[int, Sequ
     return json.dumps([code, line, " ".join(map(_checksum, cells)), *[actions] * bool(actions)])
 
 
-def description(columns: Sequence[tuple[str, Sequence[str]]], fields: Sequence[Field]) -> str:
-    """The columns' headings and keys, and the title block's fields."""
+def description(
+    columns: Sequence[tuple[str, Sequence[str]]],
+    fields: Sequence[Field],
+    above: Iterable[tuple[int, Cell]],
+) -> str:
+    """The columns' headings and keys, and the title block's fields.
+
+    `above` has the cells above the last row of headings in reading order, each with its column.
+    """
     columns = [(_plain(heading)[:_HEADING], keys) for heading, keys in columns]
-    return json.dumps({"columns": columns, "fields": fields}, ensure_ascii=False)
+    described = {"columns": columns, "fields": fields, "above": _checksum_of_all(above)}
+    return json.dumps(described, ensure_ascii=False)
+
+
+def _checksum_of_all(cells: Iterable[tuple[int, Cell]]) -> str:
+    return _checksum(" ".join(f"{x}:{text}" for x, cell in cells if (text := _plain(cell))))
 
 
 def _plain(cell: Cell) -> str:
@@ -107,6 +119,10 @@ class _Overlay:
         # Earlier forms have only labels, each with its value on the right.
         labelled = [(*pair, 0, 1) for pair in described.get("labels", {}).items()]
         self.fields: list[Field] = described.get("fields", labelled)
+        # Labels can be ambiguous, so a title block that nobody has touched is not read at all.
+        above = (each for y in sheet.rows_between(0, top) for each in sheet.filled(y))
+        if described.get("above") == _checksum_of_all(above):
+            self.fields = []
         # The action that the line being read has gained.
         self.added: int | None = None
         written = defaultdict(list)

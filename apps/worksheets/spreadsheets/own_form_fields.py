@@ -23,6 +23,8 @@ def read_fields(sheet: Sheet, end: int, fields: Iterable[Field], header: dict[st
             value = text_of(sheet.own(*place))
             if not down and not right:
                 value = text_of(cell).removeprefix(clean_text(label)).strip()
+            if value.split() == clean_text(header.get(key, "")).split():
+                continue
             if value:
                 header[key] = value
             else:

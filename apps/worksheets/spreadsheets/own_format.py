@@ -10,11 +10,11 @@ import json
 import re
 import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from apps.engine.errors import InputError
-from apps.worksheets.baseline import Baseline
+from apps.worksheets.baseline import Baseline, field_hashes
 from apps.worksheets.columns import COLUMNS, KEY_HEADINGS
 from apps.worksheets.project_file import ProjectFile, parse
 from apps.worksheets.project_file.fields import MAX_TEXT_LENGTH
@@ -120,7 +120,7 @@ class Settings:
         for expert in kept["experts"]:
             expert.pop("email", None)
         if self.baseline:
-            kept["baseline"] = self.baseline.to_json()
+            kept["baseline"] = _with_header(self.baseline, self.project).to_json()
         text = json.dumps(
             {**kept, **({"form": self.form} if self.form else {})}, separators=(",", ":")
         )
@@ -134,6 +134,12 @@ class Settings:
             return []
         present = {(column.factor, column.expert) for column in columns if column.role == "rating"}
         return [text for pair, text in rating_headings(self.project).items() if pair not in present]
+
+
+def _with_header(baseline: Baseline, project: ProjectFile) -> Baseline:
+    """Unless it knows an earlier one, its title block is the one that was written."""
+    is_known = baseline.header is not None
+    return baseline if is_known else replace(baseline, header=field_hashes(project.header))
 
 
 def copy_headings(pieces: Iterable[str]) -> list[str]:
@@ -177,7 +183,7 @@ def read_settings(sheet: Sheet) -> tuple[int, Settings] | None:
                 f"the scale and weights stored here were changed or deleted{detail}. "
                 "Export again, or delete the whole column to read the sheet without them",
             ) from None
-        return row, Settings(project, form, baseline)
+        return row, Settings(project, form, baseline and _with_header(baseline, project))
     return None
 
 

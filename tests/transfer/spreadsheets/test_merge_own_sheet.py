@@ -1,7 +1,11 @@
 """A team imports its own sheet, goes on editing both it and the project, and imports it again."""
 
+import io
+
+import openpyxl
 import pytest
 
+from apps.documents.forms import FORMS, form_file
 from apps.projects.errors import Conflict
 from apps.projects.services.projects import update_project
 from apps.reviews.services.actions import update_action
@@ -9,7 +13,12 @@ from apps.transfer.exporting import export_project, to_bytes
 from apps.transfer.importing import import_project
 from apps.transfer.merging.three_way import Choices
 from apps.transfer.models import LastImport
-from apps.transfer.spreadsheets.services import import_spreadsheet, plan_update, read_for
+from apps.transfer.spreadsheets.services import (
+    import_spreadsheet,
+    plan_update,
+    read_for,
+    update_from_spreadsheet,
+)
 from apps.worksheets.project_file import parse
 from apps.workspace.changes import remove
 from tests.api.conftest import api, api_as  # noqa: F401
@@ -191,10 +200,39 @@ def test_a_project_is_named_after_its_title_block(actor, above, name):
     assert import_spreadsheet(actor, reading).name == name
 
 
-def test_a_changed_title_block_is_named(actor):
-    first, second = (
-        read_for(None, as_csv([["Part name: Cap"], [f"Customer: {name}"], HEADER, *ROWS]))
-        for name in ("North", "South")
-    )
-    plan = plan_update(actor, import_spreadsheet(actor, first), second)
-    assert plan.notices == ["The title block is not merged. It differs in: Customer."]
+def titled(part, customer, team):
+    above = [[f"Part name: {part}"], [f"Customer: {customer}"], [f"Team: {team}"]]
+    return read_for(None, as_csv([*above, HEADER, *ROWS]))
+
+
+def test_the_title_block_merges_three_ways(actor):
+    project = import_spreadsheet(actor, titled("Cap", "North", "Ann"))
+    update_project(actor, project, {"header": project.header | {"team": "Bo"}})
+    project = import_project(actor, parse(to_bytes(export_project(actor, project))))
+    plan = update_from_spreadsheet(actor, project, titled("Cap", "South", "Ann"))
+    assert [change[1:] for change in plan.changes] == [
+        ("Title block", "Customer", "North", "South")
+    ]
+    header = export_project(actor, project).header
+    assert (header["customer"], header["team"]) == ("South", "Bo")
+    plan = plan_update(actor, project, titled("Cap", "East", "Cy"))
+    assert (len(plan.changes), shown(plan.conflicts)) == (1, [("Title block", "Bo", "Cy")])
+    LastImport.objects.all().delete()
+    plan = plan_update(actor, project, titled("Cap", "East", ""))
+    assert (plan.changes, shown(plan.conflicts)) == ([], [("Title block", "South", "East")])
+
+
+@pytest.mark.parametrize("form", [id_ for id_, form in FORMS.items() if form.lines == "causes"])
+def test_the_title_block_of_a_form_merges_three_ways(actor, form):
+    project = import_spreadsheet(actor, titled("Cap", "North", "Ann"))
+    data = form_file(actor, project, form, "xlsx").content
+    assert plan_update(actor, project, read_for(project, data)).differences == []
+    book = openpyxl.load_workbook(io.BytesIO(data))
+    for cell in (cell for row in book.worksheets[0] for cell in row if isinstance(cell.value, str)):
+        cell.value = cell.value.replace("North", "South")
+    book.save(output := io.BytesIO())
+    update_project(actor, project, {"header": project.header | {"team": "Bo"}})
+    expected = export_project(actor, project).header | {"customer": "South"}
+    plan = update_from_spreadsheet(actor, project, read_for(project, output.getvalue()))
+    assert export_project(actor, project).header == expected
+    assert shown(plan.kept) == [("Title block", "Bo", "Ann")]
