@@ -39,7 +39,7 @@ _TABLE = {
     # Any member reads; a lead writes.
     "member": {
         "api": """project copy+member export worksheet_xlsx worksheet_csv form_xlsx form_pdf
-            members member scale
+            members member scale logo logo_png
             factors factor importance failure_modes+editor failure_mode+editor experts expert
             expert_weighting factor_weighting
             rounds round waves assignments cells progress

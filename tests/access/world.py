@@ -25,6 +25,7 @@ from apps.transfer.importing import import_project
 from apps.transfer.spreadsheets.uploads import keep_upload
 from apps.webhooks import services as webhooks
 from apps.worksheets.project_file import parse
+from tests.api.study import PIXEL
 from tests.builders import project_file
 
 # What any request may write: its session, rate limits, a token's last use, a chart drawn on demand.
@@ -48,7 +49,7 @@ _WRITE = re.compile(r"\s*(INSERT|UPDATE|DELETE)", re.I)
 
 def furnish(lead, viewer, name):
     """The value of each route parameter in a new project, whose texts all hold `name`."""
-    actor, file = Actor(user=lead), project_file(name=name)
+    actor, file = Actor(user=lead), project_file(name=name, logo=PIXEL)
     for mode in file["failure_modes"]:
         mode["name"] = f"{name} {mode['code']}"
     project = import_project(actor, parse(file))
