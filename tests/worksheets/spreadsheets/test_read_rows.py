@@ -247,3 +247,9 @@ def test_numbered_text_is_no_rating():
     reading = read([header, *rows])
     mode = reading.project().failure_modes[0]
     assert (levels(reading), mode.step, mode.detection_controls) == (SOD, "1 - Fit", "1 - Visual")
+
+
+def test_a_stored_rpn_of_zero_shows_that_a_blank_rating_is_not_the_one_above():
+    reading = read([HEADER, ROWS[0], [None, None, 5, None, 2, None, 0], ROWS[1]])
+    assert levels(reading) == [SOD[0], (5, 2, None), SOD[1]]
+    assert (noted(reading, "rating-carried"), noted(reading, "rating-missing")) == ([], [3])

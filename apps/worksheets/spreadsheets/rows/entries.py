@@ -212,7 +212,8 @@ class EntryReader:
         marks = {**self._above.marks, **entry.marks}
         stored = next((m.cell for i, m in entry.marks.items() if self.roles[i] == "rpn"), None)
         numbers = [number_in(marks[i].cell) or 0 if i in marks else 0 for i in ratings]
-        if number_in(stored):
+        # An RPN of 0 is the sheet's own product with the blank.
+        if number_in(stored) is not None:
             is_carried = number_in(stored) == math.prod(numbers)
         else:
             judged = {
