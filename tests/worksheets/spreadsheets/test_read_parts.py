@@ -350,3 +350,14 @@ def test_an_error_in_xlsb_is_not_filled_from_above():
     reading = read(as_xlsb([HEADER[:6], ROWS[0][:6], ["", "", None, "Heat", 5, 4]]))
     assert levels(reading) == [SOD[0], (None, 5, 4)]
     assert noted(reading, "rating-unreadable") == [3]
+
+
+@pytest.mark.parametrize(("ratings", "more"), [(SOD[:2], []), (SOD[1:], SOD[1:])])
+def test_a_register_that_cites_rows_and_repeats_their_ratings_is_no_further_part(ratings, more):
+    main = [["ID", *HEADER], *([f"P1-{n}", *row] for n, row in enumerate(ROWS, 1))]
+    register = [
+        ["ID", "Function", "Failure mode", "Severity", "Occurrence", "Detection"],
+        ["K-1", "Contain (P1-1)", "Oil escapes unseen", *ratings[0]],
+        ["K-2", "Drive (P1-2/3)", "Sudden loss of torque", *ratings[1]],
+    ]
+    assert levels(read(as_xlsx({"Pump": main, "Hidden dangers": register}))) == [*SOD, *more]

@@ -15,6 +15,7 @@ from apps.worksheets.spreadsheets.tables.table import Table
 from apps.worksheets.spreadsheets.vocabulary import mentions, plain
 
 _ROWS_COMPARED = 30
+_CODE = re.compile(r"\w+(?:[-.]\w+)*")
 
 
 class Subject(NamedTuple):
@@ -132,6 +133,19 @@ def _sameness(one: Subject, other: Subject) -> float:
     return alike * 1.25 + 0.5 * is_keyed + 0.1 * is_same_code + 0.5 * one.is_rated_like(other)
 
 
+def _cites_rows(part: Contents, main: Contents) -> bool:
+    """Whether most of its rows give the code of a row of `main`, and repeat that row's ratings."""
+    coded = {s.code: s for s in main.rated if s.code and not s.code.replace(" ", "").isdigit()}
+
+    def cites(row: Subject) -> bool:
+        text = " ".join(text_of(cell)[:200] for _, cell in part.table.sheet.filled(row.row))
+        codes = {plain(code) for code in _CODE.findall(text[:2000])} - {row.code}
+        return any(row.is_rated_like(coded[code]) for code in codes & coded.keys())
+
+    rows = part.rated[:_ROWS_COMPARED] if coded else []
+    return sum(map(cites, rows)) > max(len(rows) / 2, 1)
+
+
 def is_extract(part: Contents, main: Contents) -> bool:
     """Whether it only gives rows of `main` again: a top ten, a translation, later ratings."""
     rows = part.rated
@@ -153,7 +167,8 @@ def is_extract(part: Contents, main: Contents) -> bool:
     # A summary is often reworded, and not always kept up to date.
     is_titled = mentions(part.name, "rows", "extract")
     is_narrow = len(part.table.columns) < len(main.table.columns)
-    is_known, is_repeated = set(ratings) <= set(whole), len(pairs) * 2 > len(rows)
+    is_known = set(ratings) <= set(whole)
+    is_repeated = len(pairs) * 2 > len(rows) or _cites_rows(part, main)
     if (is_titled and (is_known or is_repeated)) or (is_narrow and is_known and is_repeated):
         return True
     return len(pairs) == len(rows) and all(row.is_rated_like(same) for row, same in pairs)
