@@ -353,3 +353,20 @@ def test_a_chinese_form_of_four_header_rows():
         """)
     reading = read(rows)
     assert (names(reading), levels(reading)) == (NAMES[:2], SOD[:2])
+
+
+def test_methods_of_detection_beside_ratings_in_words_are_text_even_if_some_repeat():
+    reading = read("""
+        Failure mode | Severity | Likelihood | Detection
+        Seal leaks | High | Low | Visual
+        Shaft breaks | High | Medium | Run test
+        Filter clogs | Low | High | Gauge
+        Bolt loosens | Medium | Low | Torque audit
+        Paint peels | Low | Low | Visual
+        Cable chafes | Medium | Medium | Pull test
+        Fan stalls | High | Low | Run test
+        Hose bursts | High | Low | Sampling
+    """)
+    assert [factor.code for factor in reading.project().factors] == ["S", "O"]
+    assert noted(reading, "factor-missing")
+    assert "Torque audit" in reading.project().failure_modes[3].model_dump_json()

@@ -63,6 +63,8 @@ def find_candidates(profiles: list[Profile]) -> list[Candidate]:
             and {(c.factor, False), (c.factor, is_after(c.profile))} & plain_numbers
         )
     ]
+    if {"S", "O"} <= {c.factor for c in found if c.profile.is_ratings}:
+        found = [c for c in found if c.factor != "D" or not _lists_methods(c.profile)]
     return [
         c
         for c in found
@@ -70,6 +72,14 @@ def find_candidates(profiles: list[Profile]) -> list[Candidate]:
         or c.profile.is_numeric
         or (c.factor not in numeric and (c.profile.is_ratings or c.factor != "D" or not numeric))
     ]
+
+
+def _lists_methods(profile: Profile) -> bool:
+    """Whether it has more wordings than a scale in words has levels, and none is a rating."""
+    words = profile.distinct
+    if profile.is_numeric or profile.is_graded or any(map(is_prefixed, words)):
+        return False
+    return len(words) > 5 and not any(map(looks_like_rating, words))
 
 
 def _in_percent(profiles: list[Profile], rated: set[str]) -> list[Candidate]:
