@@ -167,3 +167,43 @@ def test_classes_and_letters_together_are_one_question():
     )
     assert asked(read(rows)) == ["scale"]
     assert levels(read(rows, scale="S=IV,III,II,I; O=E,D,C,B,A"))[1] == ("I", "D")
+
+
+@pytest.mark.parametrize(
+    ("lead", "scale", "questions"),
+    [
+        ("RPN = Severity (S) × Occurrence (O) × Detection (D)", "1 (low) to 5 (high)", []),
+        ("We rate severity, occurrence and detection.", "1 (low) to 5 (high)", []),
+        ("RPN = Severity x Occurrence x Detection", "1 (high) to 5 (low)", ["reversed"]),
+        ("RPN = S × O × D", "1 (low) to 5 (high)", []),
+        ("Detection", "1 (low) to 5 (high)", ["reversed"]),
+    ],
+)
+def test_a_scale_after_a_list_of_all_factors_is_not_that_of_the_last(lead, scale, questions):
+    assert asked(with_legend(f"{lead}\nScale: {scale}")) == questions
+
+
+def test_criteria_below_each_other_and_beside_a_matrix_are_no_worksheet():
+    reading = with_legend("""
+        Occurrence | Description | Score | | Class | Occurrence x Detection | Severity
+        Frequent | Every week | 5 | | | | 1 | 2 | 3
+        Probable | Every month | 4 | | 1 | 1 - 7 | A | A | B
+        Occasional | Every year | 3 | | 2 | 8 - 15 | A | B | C
+        Remote | Once in ten years | 2 | | 3 | 16 - 25 | B | C | C
+        Improbable | Never seen | 1
+        | | | | | RPN Class | Risk Reduction
+        Severity | Description | Score | | | C | Required
+        Catastrophic | A death | 5 | | | B | Recommended
+        Critical | Lasting harm | 4 | | | A | Not Required
+        Serious | An injury | 3
+        Minor | A delay | 2
+        Negligible | A nuisance | 1
+        |
+        Detection | Description | Score
+        Absolute uncertainty | No check | 5
+        Low | By chance | 4
+        Moderate | By sampling | 3
+        High | By a full check | 2
+        Almost certain | By an interlock | 1
+    """)
+    assert levels(reading) == [(1, 2, 3), (4, 5, 1), (3, 3, 2)]

@@ -27,6 +27,7 @@ _ANCHOR = re.compile(
     r"(?:[=:(–—]|-(?=\s)|(?<=\s)-|\b(?:is|means|being)\b)\s*(?=[^\W\d])"
     rf"|^\W*{SPAN}[-.)]?\s*(?=[^\W\d]{{2}})"
 )
+_BETWEEN_FACTORS = re.compile(r"[×*·,/&=:]|\b(?:x|and)\b|\. ")
 _REVERSAL = re.compile(
     r"(?i)\b(low|lower|lowest|smaller)(?: (?:the )?(?:number|score|rating|value)s?,?)?"
     r" (?:is|are|=|means?|indicates?|the)(?: the| a)? "
@@ -56,7 +57,7 @@ def legends_in_texts(sheet: Sheet, cells: Cells, table: Table | None) -> Iterato
             anchors = list(_ANCHOR.finditer(line)) if not is_number(line) else []
             starts = [anchor.start() for anchor in anchors]
             lead = line[: starts[0]] if anchors else line
-            factor = _topic(lead) or factor
+            factor = "" if _lists_factors(lead) else _topic(lead) or factor
             if factor != "-" and _REVERSAL.search(line):
                 yield Legend(factor, sheet, row, reversal=line)
             for anchor, end in zip(anchors, [*starts[1:], len(line)], strict=False):
@@ -94,6 +95,14 @@ def _topic(text: str) -> str:
         return ""
     is_other = names_product(text[:60]) or mentions(text[:60], "ratings", "order")
     return factor_of(text[-200:]) or ("-" if is_other and len(text) < 60 else "")
+
+
+def _lists_factors(text: str) -> bool:
+    """Whether it ends by naming all three, as a formula does. What follows is about them all."""
+    parts = [part for part in _BETWEEN_FACTORS.split(text[-200:]) if part.strip()]
+    if len(parts) < 3 or any(len(part.split()) > 4 for part in parts[-2:]):
+        return False
+    return {factor_of(part) for part in parts[-3:]} == {"S", "O", "D"}
 
 
 def _is_end(legend: Legend) -> bool:

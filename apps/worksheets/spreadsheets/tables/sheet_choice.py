@@ -10,6 +10,7 @@ from apps.worksheets.spreadsheets.context.title_block import read_title_block
 from apps.worksheets.spreadsheets.files.cards import SHEET_NAME
 from apps.worksheets.spreadsheets.files.grid import Sheet, Workbook
 from apps.worksheets.spreadsheets.layout import Layout, Question, Remarks
+from apps.worksheets.spreadsheets.legends.finding import find_legends
 from apps.worksheets.spreadsheets.ratings.cells import number_in
 from apps.worksheets.spreadsheets.ratings.scale_names import RANGE
 from apps.worksheets.spreadsheets.tables.comparing import Contents, is_extract, repeats
@@ -26,7 +27,7 @@ from apps.worksheets.spreadsheets.vocabulary import (
     which_mentioned,
 )
 
-_MAX_LINKED = 30
+_MAX_LINKED = _MAX_LEVELS = 30
 # Notes on what was done to a sheet before its columns were read.
 _SHEET_NOTES = ("table-turned", "column-spread", "header-moved", "row-moved", "sheets-joined",
                 "row-unmatched")  # fmt: skip
@@ -159,7 +160,7 @@ def _choose(found: list[Contents], remarks: Remarks) -> list[Contents]:
             c.table.quality[1]
             or (len(c.factors) > 2 and c.table.having("rpn") and c.table.having("mode"))
         ),
-        lambda c: c.table.quality[3] or not c.table.is_scale_legend(c.table.rated_rows),
+        lambda c: c.table.quality[3] or not _is_criteria(c.table),
         lambda c: not c.table.sheet.hidden,
         lambda c: not is_spare(c.name),
         lambda c: not c.table.sheet.too_long,
@@ -176,6 +177,17 @@ def _choose(found: list[Contents], remarks: Remarks) -> list[Contents]:
     real = [each for each in real if _current_name(each.name) not in names]
     real = _without_extracts(real)
     return real if len(real) == 1 or _are_one_study(real) else _ask(real, remarks)
+
+
+def _is_criteria(table: Table) -> bool:
+    """Whether its rated rows are only the levels of one legend, or of several below each other."""
+    if table.is_scale_legend(table.rated_rows):
+        return True
+    if len(table.rated_rows) > _MAX_LEVELS or table.having("rpn", "cause"):
+        return False
+    legends = [each for each in find_legends([table.sheet], []) if each.factor and each.top]
+    rows = {row for each in legends for row in range(each.row, each.row + len(each.levels))}
+    return len(legends) > 1 and rows.issuperset(table.rated_rows)
 
 
 def _current_name(name: str) -> str | None:
