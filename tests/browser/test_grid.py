@@ -245,6 +245,7 @@ def test_paste_and_copy(page, empty, html):
 
     cell(page, "FM1", "name").click()
     paste(page, EXCEL_TEXT, html)
+    expect(cell(page, "FM3", "cause")).to_have_attribute("aria-selected", "true")
     assert stored(page, empty, "name", "effect", "cause") == rows
 
     causes = stored(page, empty, "cause")
