@@ -177,6 +177,9 @@ def test_classes_and_letters_together_are_one_question():
         ("RPN = Severity x Occurrence x Detection", "1 (high) to 5 (low)", ["reversed"]),
         ("RPN = S × O × D", "1 (low) to 5 (high)", []),
         ("Detection", "1 (low) to 5 (high)", ["reversed"]),
+        ("RPN = S × O × D", "1 (bad) to 5 (good)", ["reversed"]),
+        ("Ratings", "1 = poor, 5 = excellent", ["reversed"]),
+        ("Ratings", "1 = good, 5 = bad", []),
     ],
 )
 def test_a_scale_after_a_list_of_all_factors_is_not_that_of_the_last(lead, scale, questions):
