@@ -1,8 +1,11 @@
 // Offers to group rows as soon as typing or pasting has repeated a failure mode.
 
 import { byId } from "../dom.js";
+import { editor } from "../view/editor.js";
 
 const PAUSE_MS = 1000;
+// By a row's `cells`, which an edit replaces. Working out all of a long sheet would hold up typing.
+const identities = new WeakMap();
 
 /** By the rule of apps/workspace/grid/grouping.py: the same name, under the same step and function. */
 function hasRepeats(rows, columns) {
@@ -10,7 +13,8 @@ function hasRepeats(rows, columns) {
   const modes = new Map();
   return rows.some(({ id, cells, mode_group: group }) => {
     if (!cells.name?.trim()) return false;
-    const identity = keys.map((key) => (cells[key] ?? "").trim().replace(/\s+/g, " ").toLowerCase()).join("\n");
+    if (!identities.has(cells)) identities.set(cells, keys.map((key) => (cells[key] ?? "").trim().replace(/\s+/g, " ").toLowerCase()).join("\n"));
+    const identity = identities.get(cells);
     if (!modes.has(identity)) modes.set(identity, group || id);
     return modes.get(identity) !== (group || id);
   });
@@ -20,7 +24,8 @@ export function watchRepeats(host) {
   const link = byId("repeats");
   let checked, due;
   const check = () => {
-    if (checked !== host.rows()) link.hidden = !hasRepeats((checked = host.rows()), host.sheet().columns);
+    if (editor.cell) due = setTimeout(check, PAUSE_MS);
+    else if (checked !== host.rows()) link.hidden = !hasRepeats((checked = host.rows()), host.sheet().columns);
   };
   if (!link) return;
   host.subscribe(() => {
