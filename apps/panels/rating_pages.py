@@ -56,10 +56,14 @@ class RatingTable:
         self.page_size = min(25, max(2, 1500 // (len(self._factors) * len(self.names) or 1)))
 
     def rows(self, modes: Iterable[FailureMode]) -> list[tuple[FailureMode, list[Any]]]:
-        """Each failure mode with its (factor, answers). A shared severity shows once a page."""
+        """Each failure mode with its (factor, answers). A shared severity shows once a page.
+
+        A severity that the effects give has no line, unless an expert rated it earlier.
+        """
         ids = [mode.pk for mode in modes]
         rows = ratings_in(self._actor, self._round).filter(failure_mode__in=ids)
         found = {(r["failure_mode__code"], r["factor__code"], r["shown"]): r for r in rows}
+        rated = {key[:2] for key in found}
         severity = shared_severity(self._round.project, ids)
         scale = self._round.rating_scale
 
@@ -75,6 +79,7 @@ class RatingTable:
                 (factor, [answer(mode.code, factor.code, expert) for expert in self.names])
                 for factor in self._factors
                 if factor.pk != severity.factor or first == mode.pk
+                if severity.asked_cell(mode.pk, factor.pk) or (mode.code, factor.code) in rated
             ]
 
         return [(mode, lines(mode)) for mode in modes]

@@ -7,6 +7,7 @@ import pytest
 
 from apps.engine.errors import InputError
 from apps.panels.agreement import agreement_in
+from apps.panels.rating_pages import RatingTable
 from apps.panels.scope import asked_of
 from apps.panels.selectors import progress_of
 from apps.panels.services import workshop
@@ -45,6 +46,18 @@ def test_the_page_asks_once_and_progress_counts_once(project, as_expert, actor):
     assert (mine.answered, mine.total) == (1, 7)
     remove_part(actor, project.failure_modes.get(code="FM1"))
     assert [answer[2] for answer in expert.get("sheet/").json()["answers"]] == [6]
+
+
+def test_the_leads_table_has_a_severity_line_only_where_it_was_asked(project, as_expert, actor):
+    def lines():
+        rows = RatingTable(actor, latest_round(project)).rows(project.failure_modes.all())
+        return ["".join(factor.code for factor, _ in factors) for _, factors in rows]
+
+    assert lines() == ["SOD", "OD", "OD"]
+    as_expert(project).save("FM1", "S", rating="6")
+    effects = [{"text": "Fire", "severity": "9"}]
+    update_part(actor, project.failure_modes.get(code="FM1"), {"effects": effects})
+    assert lines() == ["SOD", "OD", "OD"]
 
 
 def test_every_way_of_writing_keeps_it_equal(project, as_expert, actor):
