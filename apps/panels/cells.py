@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from apps.panels.levels import levels_of
 from apps.panels.snapshots import latest_round
 from apps.panels.values import to_value
-from apps.projects.models import TEAM_CODE, FailureMode, Project
+from apps.projects.models import TEAM_CODE, Expert, FailureMode, Project
 from apps.projects.records import expert_shares, shown_code, shown_name
 from apps.worksheets.project_file import Rating as Value
 
@@ -61,7 +61,8 @@ def team_ratings(project: Project, rows: Collection[int]) -> dict[tuple[int, str
     """What was typed without a panel, by row id and factor code: a term's code, or degrees."""
     round_ = latest_round(project)
     scale = round_.rating_scale
-    given = round_.ratings.filter(expert__code=TEAM_CODE, failure_mode__in=rows, level__gt=0)
+    team = Expert.id_of(project.pk, TEAM_CODE)
+    given = round_.ratings.filter(expert=team, failure_mode__in=rows, level__gt=0)
     return {
         (row, factor): to_value(level or 0, degrees, scale.of(factor))
         for row, factor, level, degrees in given.values_list(

@@ -35,7 +35,7 @@ from apps.panels.wording import (
     term_marks,
 )
 from apps.projects.anonymity import giveaways
-from apps.projects.models import Expert, Factor
+from apps.projects.models import Expert, Factor, FailureMode
 from apps.worksheets.columns import KEYS, SEVERITY
 
 _MODES_AT_ONCE = 100
@@ -85,7 +85,7 @@ def state_of(token: str, *, outline: bool) -> dict[str, Any]:
     revealed, before = (text and json.loads(text) for text in row[9:11])
     state: dict[str, Any] = {"round": number, "open": bool(is_open), "workshop": None}
     if is_open and mode is not None:
-        voted = _voted_on(round_id, expert, mode, revealed or before)
+        voted = _voted_on(project, round_id, expert, mode, revealed or before)
         state["workshop"] = {
             "failure_mode": mode,
             "factors": json.loads(factors),
@@ -99,11 +99,14 @@ def state_of(token: str, *, outline: bool) -> dict[str, Any]:
     return state | {"pause": pause_for(project, live=state["workshop"] is not None)}
 
 
-def _voted_on(round_id: int, expert: int, mode: str, reveal: dict[str, Any] | None) -> set[str]:
+def _voted_on(
+    project: int, round_id: int, expert: int, mode: str, reveal: dict[str, Any] | None
+) -> set[str]:
     """The factors on which the expert has voted since this failure mode was picked."""
     if not reveal or "since" not in reveal:
         return set()
-    own = Rating.objects.filter(round=round_id, expert=expert, failure_mode__code=mode)
+    row = FailureMode.id_of(project, mode)
+    own = Rating.objects.filter(round=round_id, expert=expert, failure_mode=row)
     votes = own.filter(stamp__gte=reveal["since"]).exclude(level=None)
     return set(votes.values_list("factor__code", flat=True))
 

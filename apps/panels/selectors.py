@@ -93,7 +93,8 @@ def rows_added_after(actor: Actor, round_: Round) -> int:
 def team_counts_in(actor: Actor, round_: Round) -> bool:
     """Whether ratings that were typed before there was a panel count beside the panel's."""
     project = get_project(actor, round_.project_id)
-    return project.has_panel and round_.ratings.filter(expert__code=TEAM_CODE, level__gt=0).exists()
+    typed = round_.ratings.filter(expert=Expert.id_of(project.pk, TEAM_CODE), level__gt=0)
+    return project.has_panel and typed.exists()
 
 
 def progress_of(actor: Actor, round_: Round) -> list[Progress]:
@@ -136,13 +137,17 @@ def ratings_in(
     `expert` is the shown code: in an anonymous project, the alias.
     """
     project = get_project(actor, round_.project_id)
-    shown = "expert__alias" if project.anonymous else "expert__code"
-    wanted = {"failure_mode__code": failure_mode, shown: expert, "factor__code": factor}
+    key = "alias" if project.anonymous else "code"
+    experts = project.experts.filter(**{key: expert} if expert else {})
+    # With the experts named, the index also finds the ratings of a few failure modes.
+    ratings = round_.ratings.filter(expert__in=list(experts.values_list("id", flat=True)))
+    if failure_mode:
+        ratings = ratings.filter(failure_mode=FailureMode.id_of(project.pk, failure_mode))
+    if factor:
+        ratings = ratings.filter(factor=Factor.id_of(project.pk, factor))
+    shown = f"expert__{key}"
     return (
-        round_.ratings.exclude(level=None, reason="")
-        # With the experts named, the index also finds the ratings of a few failure modes.
-        .filter(expert__in=list(project.experts.values_list("id", flat=True)))
-        .filter(**{field: code for field, code in wanted.items() if code})
+        ratings.exclude(level=None, reason="")
         .order_by("failure_mode__position", "factor__position", shown)
         .values(
             "failure_mode__code", "factor__code", "level", "degrees", "reason", "carried",

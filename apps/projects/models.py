@@ -156,6 +156,16 @@ class Part(Versioned):
         ordering = ["position"]
         constraints = [models.UniqueConstraint(fields=["project", "code"], name="%(class)s_code")]
 
+    @classmethod
+    def id_of(cls, project_id: int, code: str) -> models.Subquery:
+        """For a filter on ratings, in place of a join.
+
+        Until its statistics are renewed, PostgreSQL takes a new round for one rating. It then
+        reads a joined table again for each rating, but runs this subquery only once.
+        """
+        found = cls._default_manager.filter(project=project_id, code=code)
+        return models.Subquery(found.order_by().values("id")[:1])
+
 
 class Factor(Part):
     project = models.ForeignKey(Project, models.CASCADE, related_name="factors")

@@ -27,7 +27,9 @@ def counted(count: int, thing: str) -> str:
 
 
 def has_ratings(project: Project) -> bool:
-    return Rating.objects.filter(round__project=project).exists()
+    ratings = Rating.objects.filter(round__in=list(project.rounds.values_list("id", flat=True)))
+    # For `exists()`, PostgreSQL reads the table from its start, other projects' ratings first.
+    return ratings.order_by("round_id").values("id").first() is not None
 
 
 def effects_of_adding(actor: Actor, project: Project, model: type[Part]) -> list[str]:

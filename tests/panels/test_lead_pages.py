@@ -4,7 +4,9 @@ from django.test.utils import CaptureQueriesContext
 
 from apps.engine.analysis.agreement import agreement
 from apps.panels.agreement import agreement_in, rank_moves
+from apps.panels.cells import team_ratings
 from apps.panels.scope import scope_of
+from apps.panels.selectors import ratings_in
 from apps.panels.services import workshop
 from apps.panels.services.ratings import set_ratings
 from apps.panels.services.rounds import open_round
@@ -54,6 +56,18 @@ def test_queries_do_not_grow_with_the_project(actor, make_project, lead_client, 
                 expert.get(path)
         counts.append(len(queries))
     assert counts[0] == counts[1]
+
+
+def test_ratings_are_not_searched_through_a_join(actor, project, lead_client):
+    """With outdated statistics, PostgreSQL would read the joined table once for each rating."""
+    round_ = latest_round(project)
+    with CaptureQueriesContext(connection) as queries:
+        assert lead_client.get(f"/projects/{project.pk}/rounds/").status_code == 200
+        assert team_ratings(project, [project.failure_modes.first().pk]) == {}
+        assert len(ratings_in(actor, round_, failure_mode="FM2", expert="E1", factor="O")) == 1
+    reads = [query["sql"] for query in queries if 'FROM "panels_rating"' in query["sql"]]
+    assert len(reads) >= 3
+    assert [sql for sql in reads if '"."code" = ' in sql] == []
 
 
 @pytest.mark.parametrize("size", [{"modes": 0}, {"experts": 0}, {"rated": False}, {"experts": 1}])

@@ -11,6 +11,7 @@ from apps.panels.cells import merged_levels
 from apps.panels.services.rating_writes import equalize_severities, write_changes
 from apps.panels.snapshots import latest_round
 from apps.panels.storage import Row, hold_ratings
+from apps.projects.models import Factor
 from apps.worksheets.columns import SEVERITY
 from apps.workspace.grid.columns import RATING
 from apps.workspace.grid.draft import Draft, batches, effect_text, effects_in
@@ -95,6 +96,7 @@ def follow_groups(draft: Draft) -> None:
 def _read(draft: Draft, ids: set[int]) -> Answers:
     if not ids:
         return {}
-    ratings = latest_round(draft.project).ratings.filter(factor__code=SEVERITY)
+    severity = Factor.id_of(draft.project.pk, SEVERITY)
+    ratings = latest_round(draft.project).ratings.filter(factor=severity)
     found = (ratings.filter(failure_mode__in=batch) for batch in batches(ids))
     return {row[:4]: Row(*row) for rows in found for row in rows.values_list(*Row._fields)}
