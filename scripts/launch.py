@@ -35,6 +35,15 @@ def pip_install(extras, *options):
     return subprocess.run(command, stdout=sys.stderr, stderr=subprocess.PIPE, errors="replace")
 
 
+def link_checkout_by_relative_path():
+    """pip writes the checkout's path in UTF-8, but Python 3.11 reads it in Windows' code page.
+
+    With a letter such as "ü" in the path, `fmea` is not found. With "я", Python does not start.
+    """
+    for link in VENV.glob("Lib/site-packages/*fmea_panel.pth"):
+        link.write_text(os.path.relpath(ROOT, link.parent))
+
+
 def install(extras=""):
     make_venv()
     sources = [(ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt")]
@@ -49,9 +58,10 @@ def install(extras=""):
         done = pip_install(extras)
     if done.returncode:
         say(done.stderr)
-        if sysconfig.get_platform() == "win-arm64":
-            say("On Windows for ARM, install the x64 Python, delete .venv, and try again.")
+        if sysconfig.get_platform() in ("win-arm64", "win32"):
+            say("This Python is for ARM or 32 bits. Install the x64 one, delete .venv, and retry.")
         sys.exit("The installation failed. docs/limits.md lists the supported systems.")
+    link_checkout_by_relative_path()
     for stamp in stamps:
         stamp.write_text(wanted)
 

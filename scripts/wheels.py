@@ -4,6 +4,8 @@ import os
 import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 
 from launch import ROOT, WHEELS_ONLY
 
@@ -23,6 +25,8 @@ UNSUPPORTED = {"aarch64-pc-windows-msvc"}
 def resolve(platform, python, *options):
     command = [sys.executable, "-m", "uv", "pip", "compile", "pyproject.toml", "--extra", "test"]
     command += ["--quiet", "--python-platform", platform, "--python-version", python]
+    # Or uv downloads each version of Python, and waits long for it on a closed network.
+    command += ["--python", sys.executable, "--no-python-downloads"]
     settings = os.environ | {"MACOSX_DEPLOYMENT_TARGET": "14.0"}
     command += [*WHEELS_ONLY, *options]
     return subprocess.run(command, cwd=ROOT, env=settings, capture_output=True, text=True)
@@ -33,12 +37,11 @@ def check(platform, python):
     pinned = resolve(platform, python, "--constraint", "constraints.txt")
     if pinned.returncode == 0:
         return True, "the tested versions"
-    if platform in UNSUPPORTED:
-        return False, f"not supported, because {cause(pinned)}"
     newest = resolve(platform, python)
     if newest.returncode == 0:
         return True, f"other versions, because {cause(pinned)}"
-    return False, f"NONE, because {cause(newest)}"
+    verdict = "not supported" if platform in UNSUPPORTED else "NONE"
+    return False, f"{verdict}, because {cause(newest)}"
 
 
 def cause(failed):
@@ -50,11 +53,16 @@ def cause(failed):
 
 def main():
     failures = 0
-    for system, platform in SYSTEMS.items():
-        for python in PYTHONS:
-            works, how = check(platform, python)
+    with ThreadPoolExecutor(4) as pool:
+        checks = {
+            (system, python): pool.submit(check, SYSTEMS[system], python)
+            for system, python in product(SYSTEMS, PYTHONS)
+        }
+        for (system, python), pending in checks.items():
+            works, how = pending.result()
             print(f"{system}, Python {python}: {how}", flush=True)
-            failures += not works and platform not in UNSUPPORTED
+            failures += not works and SYSTEMS[system] not in UNSUPPORTED
+    print(f"{len(checks)} combinations checked, {failures} failed.")
     return 1 if failures else 0
 
 

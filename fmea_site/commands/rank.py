@@ -1,6 +1,7 @@
 """`fmea rank`: ranks a project file or a spreadsheet. It needs no database and loads no Django."""
 
 import argparse
+import errno
 import json
 import os
 import re
@@ -132,7 +133,10 @@ def _write(data: bytes) -> None:
     try:
         sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()
-    except BrokenPipeError:
+    except OSError as error:
+        # Windows gives EINVAL.
+        if error.errno not in (errno.EPIPE, errno.EINVAL):
+            raise
         # A reader such as `head` closed the pipe. This avoids a second error when Python exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 

@@ -26,3 +26,12 @@ def test_every_compose_service_has_a_health_check_and_no_password_has_a_default(
         if "PASSWORD" in name
     ]
     assert passwords and all(value.startswith("${POSTGRES_PASSWORD:?") for value in passwords)
+
+
+def test_compose_overrides_no_setting_that_is_given_in_dot_env():
+    """`environment` wins over `env_file`, so each of its values must defer to the variable."""
+    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+    for name in ("web", "worker"):
+        settings = services[name]["environment"].items()
+        fixed = [key for key, value in settings if not value.startswith(f"${{{key}:-")]
+        assert fixed == ["PGPASSWORD"]

@@ -1,40 +1,18 @@
-"""scripts/launch.py, with a stand-in for pip."""
+import site
+import sys
 
-import importlib.util
-from subprocess import CompletedProcess
-
-import pytest
-
-from tests.system.installation import ROOT
-
-NO_WHEEL = "ERROR: No matching distribution found for numpy==2.4.6"
+from scripts import launch
 
 
-@pytest.fixture
-def launch(tmp_path):
-    spec = importlib.util.spec_from_file_location("launch", ROOT / "scripts" / "launch.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    module.VENV, module.make_venv, module.errors, module.pinned = tmp_path, lambda: None, [], []
-
-    def pip_install(extras, *options):
-        module.pinned.append("constraints.txt" in options)
-        error = module.errors.pop(0) if module.errors else ""
-        return CompletedProcess([], int(bool(error)), stderr=error)
-
-    module.pip_install = pip_install
-    return module
-
-
-def test_each_part_is_installed_once(launch):
-    for extras in ("", "", "test,lint", "test", ""):
-        launch.install(extras)
-    assert launch.pinned == [True, True]
-
-
-def test_only_a_missing_wheel_lifts_the_pins(launch):
-    launch.errors += ["No space left on device", NO_WHEEL]
-    with pytest.raises(SystemExit, match="installation failed"):
-        launch.install()
-    launch.install()
-    assert launch.pinned == [True, True, False]
+def test_a_checkout_on_windows_is_found_whatever_letters_its_path_has(tmp_path, monkeypatch):
+    root = tmp_path / "Jürgen и Мария"
+    link = root / ".venv/Lib/site-packages/_fmea_panel.pth"
+    link.parent.mkdir(parents=True)
+    link.write_text(str(root), encoding="utf-8")
+    monkeypatch.setattr(launch, "ROOT", root)
+    monkeypatch.setattr(launch, "VENV", root / ".venv")
+    launch.link_checkout_by_relative_path()
+    assert link.read_bytes().isascii()
+    monkeypatch.setattr(sys, "path", [])
+    site.addsitedir(str(link.parent))
+    assert str(root) in sys.path

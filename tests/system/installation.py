@@ -3,10 +3,8 @@
 import json
 import os
 import re
-import signal
 import subprocess
 import sys
-import unittest
 from contextlib import suppress
 from pathlib import Path
 
@@ -21,8 +19,6 @@ _SETTINGS = ("FMEA_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL")
 
 class Process:
     def __init__(self, command, env, cwd, log):
-        if sys.platform == "win32":
-            raise unittest.SkipTest("these tests stop and freeze processes with signals")
         self._log = log
         with log.open("wb") as file:
             self.popen = subprocess.Popen(
@@ -42,16 +38,16 @@ class Process:
         return self
 
     def stop(self):
-        """Ask it to end, and give its exit status."""
+        """Ask it to end, and give its exit status. On Windows this kills it."""
         self.popen.terminate()
         return self.popen.wait(30)
 
-    def signal_all(self, number):
+    def signal_all(self, send):
         """Signal it and the processes that run its jobs, as when its machine freezes."""
         parent = psutil.Process(self.popen.pid)
         for process in [parent, *parent.children(recursive=True)]:
             with suppress(psutil.NoSuchProcess):
-                process.send_signal(number)
+                send(process)
 
     def logged(self, message, **fields):
         lines = [line for line in self.output.splitlines() if line[:1] + line[-1:] == "{}"]
@@ -146,7 +142,7 @@ class Installation:
     def close(self):
         for process in self.processes:
             if process.popen.poll() is None:
-                process.signal_all(signal.SIGKILL)
+                process.signal_all(psutil.Process.kill)
             process.kill()
 
     def _run(self, command, status):

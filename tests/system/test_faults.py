@@ -1,7 +1,6 @@
 """No acknowledged rating is lost, and every accepted run ends exactly once."""
 
-import signal
-
+import psutil
 import pytest
 
 from tests.loopback import eventually
@@ -46,10 +45,10 @@ def test_a_worker_that_wakes_from_a_freeze_does_not_finish_the_run_again(team_si
     first = site.worker()
     project = import_project(api, **LARGE)
     run = mid_run(api, project)
-    first.signal_all(signal.SIGSTOP)
+    first.signal_all(psutil.Process.suspend)
     site.worker()
     result = ended(api, run)
-    first.signal_all(signal.SIGCONT)
+    first.signal_all(psutil.Process.resume)
     eventually(lambda: runs_done_by(first))
     assert result["status"] == "done"
     assert ended(api, run) == result

@@ -84,6 +84,8 @@ def test_runs_that_hang_or_leak_fail_alone_and_free_their_slots(ready, request, 
     start(HANGS)[1].kill()
     eventually(lambda: worker.logged("job started", kind=RANKING, attempt=2), 60)
 
+    if sys.platform == "win32":
+        pytest.skip("the rest stops the worker with SIGTERM, which Windows lacks")
     children = psutil.Process(worker.popen.pid).children()
     assert worker.stop() == 0
     eventually(lambda: all(has_ended(child) for child in children))

@@ -10,6 +10,8 @@ from functools import cache
 from itertools import accumulate
 from typing import Any
 
+from django.utils import timezone
+
 from apps.documents.forms.bands import FOOT, MARGIN, MM_PER_POINT, Band, Cell
 from apps.documents.forms.declarations import AS_IMPORTED
 from apps.documents.forms.filling import Filled
@@ -116,7 +118,8 @@ def form_xlsx(filled: Filled, file: ProjectFile, baseline: Baseline) -> bytes:
             sheet.write_string(headings[-1] - 1, count, own_form.MARK_HEADING)
             for row, mark in zip(rows, _marks(filled), strict=True):
                 sheet.write_string(row, count, mark)
-            add_table(workbook, _data(filled, layout, worksheet_table(file, baseline))).hide()
+            table = worksheet_table(file, baseline, zone=timezone.get_current_timezone())
+            add_table(workbook, _data(filled, layout, table)).hide()
         progress.begin("Packing the workbook")
     return output.getvalue()
 

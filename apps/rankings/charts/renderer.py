@@ -8,6 +8,7 @@ one request a line, and ends when its parent does.
 import base64
 import json
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -81,6 +82,8 @@ def _exchange(child: subprocess.Popen[bytes], request: bytes) -> bytes:
 
 
 def _serve() -> None:
+    # On Windows, which has no sessions, Ctrl+C reaches this process too.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     import vl_convert
 
     def draw(to: str, source: Any) -> str:

@@ -1,7 +1,7 @@
 """A project's tables as files. Experts appear as the project's anonymity setting allows."""
 
 from django.http import Http404
-from django.utils import translation
+from django.utils import timezone, translation
 
 from apps.accounts.actor import Actor
 from apps.panels.assignments import asked_codes_from
@@ -36,7 +36,8 @@ def worksheet_file(
         each for each in rerating_records(project) if each.round <= (round_number or each.round)
     ]
     baseline = Baseline.of(source_of(project), file.failure_modes)
-    table = export.worksheet_table(file, baseline, done, as_grid=as_grid)
+    zone = timezone.get_current_timezone()
+    table = export.worksheet_table(file, baseline, done, as_grid=as_grid, zone=zone)
     return _download(project, "worksheet", file_format, table)
 
 

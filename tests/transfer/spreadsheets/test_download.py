@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
 
 from apps.engine.ranking import rank
 from apps.jobs import queue
@@ -17,7 +18,7 @@ from apps.worksheets.spreadsheets import read_spreadsheet
 from apps.workspace.examples import example_file
 from tests.api.conftest import api, api_as  # noqa: F401
 from tests.browser.grid import pfmea_file
-from tests.builders import case
+from tests.builders import case, project_file
 
 
 @pytest.mark.parametrize("name", ["worksheet.xlsx", "worksheet.csv", "ratings.csv"])
@@ -79,6 +80,16 @@ def test_a_run_and_a_comparison(lead_client, actor, project):
     content = lead_client.get(f"{base}comparison-{comparison.pk}.xlsx").content
     assert openpyxl.load_workbook(io.BytesIO(content)).sheetnames == ["Comparison", "Spearman"]
     assert f"comparison-{comparison.pk}.csv" in lead_client.get(base).text
+
+
+def test_a_day_of_completion_is_in_the_sites_time_zone_not_the_systems(lead_client, make_project):
+    """Django makes them the same, but cannot on Windows."""
+    file = project_file()
+    action = {"what": "Guard", "status": "done", "done_at": "2025-03-01T20:00:00Z"}
+    file["failure_modes"][0]["actions"] = [action]
+    path = f"/projects/{make_project(file).pk}/downloads/worksheet.csv"
+    with timezone.override("Asia/Tokyo"):
+        assert "2025-03-02" in lead_client.get(path).text
 
 
 def test_who_may_download(client, project, viewer, outsider):

@@ -136,6 +136,15 @@ def test_a_missing_file(capsys):
     assert "missing.xlsx: no such file" in capsys.readouterr().err
 
 
+def test_a_reader_may_close_the_pipe(tmp_path):
+    path = tmp_path / "pump.csv"
+    path.write_bytes(as_csv([HEADER, *ROWS]))
+    command = [sys.executable, "-m", "fmea_site", "rank", path]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
+        child.stdout.close()
+        assert (child.stderr.read(), child.wait()) == (b"", 0)
+
+
 def test_it_loads_no_django(tmp_path):
     path = tmp_path / "pump.csv"
     path.write_bytes(as_csv([HEADER, *ROWS]))

@@ -71,6 +71,7 @@ def worksheet_table(
     reratings: Iterable[ReratingRecord] = (),
     *,
     as_grid: bool = False,
+    zone: dt.tzinfo = dt.UTC,
 ) -> FlatTable:
     """With one expert the factors' columns hold the ratings. With a panel they hold its mean
     level, and each expert's ratings follow further right.
@@ -136,7 +137,7 @@ def worksheet_table(
 
     actions, sources = [], []
     for index in range(min(max([1, *(len(mode.actions) for mode in modes)]), 60)):
-        *usual, kind, done_at, source = (_action_column(field, index) for field in ACTION_COLUMNS)
+        *usual, kind, done_at, source = (_action_column(key, index, zone) for key in ACTION_COLUMNS)
         actions += [*usual, *if_used(kind, done_at)]
         sources += if_used(source)
     actions += if_used((ACCEPTED, lambda mode: mode.acceptance.reason if mode.acceptance else None))
@@ -205,10 +206,10 @@ def _note_column(label: str) -> tuple[str, _Getter]:
     return NOTE + label, lambda mode: mode.notes.get(label)
 
 
-def _action_column(field: str, index: int) -> tuple[str, _Getter]:
+def _action_column(field: str, index: int, zone: dt.tzinfo) -> tuple[str, _Getter]:
     def cell(mode: FailureModeRecord) -> Value:
         value = getattr(mode.actions[index], field) if index < len(mode.actions) else None
-        return value.astimezone().date() if isinstance(value, dt.datetime) else value
+        return value.astimezone(zone).date() if isinstance(value, dt.datetime) else value
 
     return numbered(field, index), cell
 
