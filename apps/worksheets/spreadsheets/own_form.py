@@ -15,6 +15,7 @@ from apps.engine.errors import InputError
 from apps.worksheets.columns import BY_KEY, COLUMNS, KEY_HEADINGS, LEVELS, SEVERITY
 from apps.worksheets.project_file import ProjectFile
 from apps.worksheets.spreadsheets.columns.measure_columns import measure_kind
+from apps.worksheets.spreadsheets.dates import date_in
 from apps.worksheets.spreadsheets.files.grid import (
     Cell,
     Sheet,
@@ -36,7 +37,6 @@ from apps.worksheets.spreadsheets.own_format import (
     rating_headings,
     read_settings,
 )
-from apps.worksheets.spreadsheets.rows.actions import date_in
 
 DATA_SHEET = "FMEA Panel data"
 FORM_HEADING = "FMEA Panel form"

@@ -15,6 +15,7 @@ from apps.worksheets.columns import KEY_HEADINGS, SEVERITY
 from apps.worksheets.project_file import FailureModeRecord, ProjectFile, Rating
 from apps.worksheets.project_file.fields import MAX_CODE_LENGTH, MAX_TEXT_LENGTH
 from apps.worksheets.project_file.review_records import CommentRecord
+from apps.worksheets.spreadsheets.dates import date_in
 from apps.worksheets.spreadsheets.files.grid import Cell, text_of
 from apps.worksheets.spreadsheets.layout import Column
 from apps.worksheets.spreadsheets.own_format import (
@@ -26,7 +27,6 @@ from apps.worksheets.spreadsheets.own_format import (
     SEVERITIES,
 )
 from apps.worksheets.spreadsheets.ratings.cells import rating_cell
-from apps.worksheets.spreadsheets.rows.actions import date_in
 from apps.worksheets.structure import SHARED
 
 # A column's heading, and what it holds for a row.

@@ -100,6 +100,12 @@ def _is_word(text: str, group: str, name: str) -> bool:
     return bool(_pattern(group, name).fullmatch(plain(text)))
 
 
+def consists_of(text: str, core: tuple[str, str], filler: tuple[str, str]) -> bool:
+    """Whether a short text has a word of the first list, and no word outside the two lists."""
+    rest, count = _pattern(*core).subn(" ", plain(text)) if len(text) < 80 else ("", 0)
+    return bool(count) and not _pattern(*filler).sub("", rest).strip()
+
+
 def which_word(text: str, group: str) -> str | None:
     return next((name for name in _words()[group] if is_word(text, group, name)), None)
 

@@ -15,6 +15,7 @@ from apps.reviews.services import actions
 from apps.worksheets.columns import BY_KEY, KEYS, SEVERITY, Column, read_choice
 from apps.worksheets.project_file.fields import MAX_TEXT_LENGTH, quoted
 from apps.worksheets.project_file.records import MAX_EFFECTS
+from apps.worksheets.spreadsheets.dates import date_in
 from apps.worksheets.spreadsheets.files.grid import text_of
 from apps.worksheets.spreadsheets.ratings.cells import (
     RatingReader,
@@ -22,7 +23,7 @@ from apps.worksheets.spreadsheets.ratings.cells import (
     is_blank,
     rating_cell,
 )
-from apps.worksheets.spreadsheets.rows.actions import date_in, status_in
+from apps.worksheets.spreadsheets.rows.actions import status_in
 from apps.worksheets.structure import effects_from_text
 from apps.workspace.grid.columns import (
     ACTION,

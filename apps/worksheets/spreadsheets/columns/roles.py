@@ -11,6 +11,7 @@ from apps.worksheets.spreadsheets.columns.assignment import (
 from apps.worksheets.spreadsheets.columns.code_column import code_column, numbers_steps
 from apps.worksheets.spreadsheets.columns.declared_columns import declared_roles
 from apps.worksheets.spreadsheets.columns.factor_columns import describe, find_factors
+from apps.worksheets.spreadsheets.columns.follow_up_columns import map_follow_up
 from apps.worksheets.spreadsheets.columns.measure_columns import sort_measures
 from apps.worksheets.spreadsheets.columns.missing_factors import check_factors
 from apps.worksheets.spreadsheets.columns.mode_column import mode_column
@@ -47,6 +48,7 @@ def map_columns(profiles: list[Profile], declared: list[Column], remarks: Remark
     for profile in roles.free():
         roles.give(profile, "note" if profile.heading.parts or profile.filled else "ignore")
     sort_measures(roles)
+    map_follow_up(roles)
     _map_declared_columns(roles)
     for profile in words:
         roles.give(profile, "note")

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections import Counter
+from functools import cache
 from typing import Any
 
 from apps.engine.errors import InputError
@@ -14,7 +15,7 @@ from apps.worksheets.spreadsheets.columns.mode_column import CODE_LIKE
 from apps.worksheets.spreadsheets.files.grid import text_of
 from apps.worksheets.spreadsheets.layout import Column, Remarks, Role
 from apps.worksheets.spreadsheets.ratings.cells import RatingReader, Unreadable, is_blank, number_in
-from apps.worksheets.spreadsheets.rows.actions import ACTION_ROLES, read_actions
+from apps.worksheets.spreadsheets.rows.actions import ActionReader
 from apps.worksheets.spreadsheets.rows.entries import Mark
 from apps.worksheets.spreadsheets.rows.row_grouping import TEAM, Draft, RowGroups
 from apps.worksheets.spreadsheets.rows.sharing import group_rows
@@ -33,6 +34,7 @@ class ProjectBuilder:
         self.made_codes: set[str] = set()
         self.rows: dict[str, int] = {}
         self._by_role: dict[tuple[Table, tuple[Role, ...]], list[Column]] = {}
+        self._action_reader = cache(ActionReader)
         self.experts = {name: name for name in groups.experts}
 
     def build(self, name: str) -> dict[str, Any]:
@@ -140,11 +142,17 @@ class ProjectBuilder:
             if table.having("mode"):
                 message = f'It names no failure mode, and is listed as "{mode["name"][:60]}".'
                 self.remarks.note("name-missing", message, table.sheet.place(entry.row), entry.row)
-        mode["actions"], unplaced = read_actions(
-            self._columns(table, *ACTION_ROLES), entry.texts, exact=bool(table.settings)
-        )
+        actions = self._action_reader(table)
+        mode["actions"], unplaced = actions.read(entry.texts)
         unread = self._read_structure(mode, draft)
-        mode["notes"] = self._notes(draft, [*self._columns(table, "note"), *unplaced, *unread])
+        mode["notes"] = self._notes(
+            draft, [*self._columns(table, "note"), *unplaced, *unread], entry.texts
+        )
+        for texts in entry.further_actions:
+            further, unplaced = actions.read(texts)
+            mode["actions"] += further
+            for label, note in self._notes(draft, unplaced, texts).items():
+                mode["notes"][label] = f"{mode['notes'].get(label, '')}\n{note}".lstrip()
         mode["ratings"], mode["revised"] = self._ratings(draft), {}
         if entry.effects:
             self._add_effects(mode, draft)
@@ -197,10 +205,10 @@ class ProjectBuilder:
             raise InputError(draft.table.sheet.place(draft.entry.row), cause)
         return text
 
-    def _notes(self, draft: Draft, columns: list[Column]) -> dict[str, str]:
+    def _notes(self, draft: Draft, columns: list[Column], texts: dict[int, str]) -> dict[str, str]:
         notes: dict[str, str] = {}
         for column in columns:
-            if text := draft.entry.texts.get(column.index):
+            if text := texts.get(column.index):
                 label = column.heading or f"Column {column.column}"
                 label = f"{label} ({column.column})" if label in notes else label
                 notes[label] = self._checked_length(text, draft)

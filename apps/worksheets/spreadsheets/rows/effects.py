@@ -138,6 +138,7 @@ class EffectLists:
 
     def _join(self, entry: Entry, cause: Entry) -> None:
         """Keep what else the effect's row says, such as a second control."""
+        cause.further_actions += entry.further_actions
         for index, text in entry.texts.items():
             is_new = self._own(entry, [index]) and text != cause.texts.get(index)
             if is_new and index not in self.effects:

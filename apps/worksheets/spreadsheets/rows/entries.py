@@ -9,6 +9,7 @@ from apps.worksheets.columns import BY_ROLE
 from apps.worksheets.spreadsheets.files.grid import Cell, Sheet, column_letter, text_of
 from apps.worksheets.spreadsheets.layout import Column, Layout, Remarks, Role
 from apps.worksheets.spreadsheets.ratings.cells import is_blank, number_in
+from apps.worksheets.spreadsheets.rows.actions import ACTION_ROLES
 from apps.worksheets.spreadsheets.tables.row_kinds import RowSorter
 from apps.worksheets.spreadsheets.tables.table import Table
 from apps.worksheets.spreadsheets.vocabulary import is_word
@@ -42,6 +43,8 @@ class Entry:
     marks: dict[int, Mark] = field(default_factory=dict)
     # The failure mode's effects, each with its severity, if they are listed apart from its causes.
     effects: list[tuple[str, Mark | None]] = field(default_factory=list)
+    # The rows below it that hold only an action, with an owner, date or status of its own.
+    further_actions: list[dict[int, str]] = field(default_factory=list)
 
 
 class EntryReader:
@@ -110,9 +113,18 @@ class EntryReader:
         self._note("weights", "Read as weights, not as a failure mode.", row)
 
     def _continue(self, entry: Entry, row: int) -> None:
-        for index in self.text_columns:
-            text = text_of(self.sheet.own(row, index))
-            if text and self.roles[index] != "code":
+        texts = {i: text for i in self.text_columns if (text := text_of(self.sheet.own(row, i)))}
+        of_action = [i for i in self.text_columns if self.roles[i] in ACTION_ROLES]
+        # Text that only runs on has no second owner, date or status.
+        roles = {self.roles[i] for i in of_action if i in texts and i in entry.texts}
+        if roles - {"action", "taken"} and any(self.roles[i] == "action" for i in texts):
+            shown = {i: text_of(self._shown(row, i)) for i in of_action}
+            entry.further_actions.append(
+                {i: text for i, text in shown.items() if i in texts or self.roles[i] != "action"}
+            )
+            texts = {i: text for i, text in texts.items() if i not in shown}
+        for index, text in texts.items():
+            if self.roles[index] != "code":
                 entry.texts[index] = "\n".join(filter(None, (entry.texts.get(index), text)))
         self._note(
             "row-joined", f"It has no ratings; its text was added to row {entry.row + 1}.", row
