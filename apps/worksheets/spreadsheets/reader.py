@@ -73,6 +73,8 @@ class Reading:
 def is_project_file(data: bytes) -> bool:
     """Whether the bytes are JSON, in any Unicode encoding, and so no spreadsheet."""
     start = data[:4096].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    if start.startswith(b"{\\rtf"):
+        return False
     return start[:1] == b"{" or (start[:1] == b"[" and start[1:].lstrip()[:1] in (b"{", b"]"))
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import zipfile
 
 import openpyxl
 import xlwt
@@ -10,6 +11,8 @@ from odf import opendocument, table, text
 from openpyxl.utils import range_boundaries
 
 from apps.worksheets.spreadsheets import Layout, read_spreadsheet
+from apps.worksheets.spreadsheets.files import open_workbook
+from apps.worksheets.spreadsheets.files.grid import text_of
 
 HEADER = ["Failure mode", "Effect", "Severity", "Cause", "Occurrence", "Detection", "RPN"]
 ROWS = [
@@ -94,6 +97,65 @@ def as_ods(rows, merges=()):
     sheet.addElement(padding)
     document.spreadsheet.addElement(sheet)
     return saved(document)
+
+
+def packed(parts):
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return output.getvalue()
+
+
+def texts(data):
+    rows = open_workbook(data).sheets[0].rows
+    return {number: list(map(text_of, cells)) for number, cells in rows.items()}
+
+
+def docx_with(body, **parts):
+    """`parts` are the XML of further parts, by their kind."""
+
+    def links(**targets):
+        link = '<Relationship Id="{0}" Type="relationships/{0}" Target="{1}"/>'.format
+        return f"<Relationships>{''.join(link(*each) for each in targets.items())}</Relationships>"
+
+    return packed(
+        {
+            "_rels/.rels": links(officeDocument="word/d.xml"),
+            "word/_rels/d.xml.rels": links(**{kind: f"{kind}.xml" for kind in parts}),
+            "word/d.xml": f'<w:document xmlns:w="w"><w:body>{body}</w:body></w:document>',
+            **{f"word/{kind}.xml": xml for kind, xml in parts.items()},
+        }
+    )
+
+
+def word_table(rows):
+    def cell(value):
+        text, properties = value if isinstance(value, tuple) else (value, "")
+        return f"<w:tc><w:tcPr>{properties}</w:tcPr><w:p><w:r><w:t>{text}</w:t></w:r></w:p></w:tc>"
+
+    return "<w:tbl>" + "".join(f"<w:tr>{''.join(map(cell, r))}</w:tr>" for r in rows) + "</w:tbl>"
+
+
+def as_docx(*sections):
+    heading = '<w:p><w:pPr><w:pStyle w:val="Heading1"/></w:pPr><w:r><w:t>{}</w:t></w:r></w:p>'
+    return docx_with("".join(heading.format(name) + word_table(rows) for name, rows in sections))
+
+
+def as_html(*sections):
+    def table(rows):
+        return "".join("<tr>" + "".join(f"<td>{cell}" for cell in row) + "\n" for row in rows)
+
+    body = "".join(f"<h2>{name}</h2><table>{table(rows)}</table>" for name, rows in sections)
+    return f"<html><style>td {{ color: red }}</style>{body}".encode()
+
+
+def as_markdown(*sections):
+    def table(rows):
+        rows = [rows[0], [":--"] * len(rows[0]), *rows[1:]]
+        return "".join("| " + " | ".join(map(str, row)) + " |\n" for row in rows)
+
+    return "\n".join(f"## {name}\n\n{table(rows)}" for name, rows in sections).encode()
 
 
 def read(source, **layout):

@@ -16,35 +16,28 @@ from tests.worksheets.spreadsheets.sheets import (
     NAMES,
     ROWS,
     SOD,
+    as_docx,
+    as_html,
+    as_markdown,
     as_ods,
     as_xlsx,
+    docx_with,
     levels,
     names,
     new_workbook,
+    packed,
     read,
     saved,
+    texts,
+    word_table,
 )
 
 SHEET = "xl/worksheets/sheet1.xml"
-OFFICE = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument"
-
-
-def packed(parts):
-    output = io.BytesIO()
-    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in parts.items():
-            archive.writestr(name, content)
-    return output.getvalue()
 
 
 def parts_of(data):
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         return {name: archive.read(name).decode() for name in archive.namelist()}
-
-
-def texts(data):
-    rows = open_workbook(data).sheets[0].rows
-    return {number: list(map(text_of, cells)) for number, cells in rows.items()}
 
 
 def xlsx_with(rows):
@@ -55,43 +48,6 @@ def xlsx_with(rows):
 def ods_with(cell):
     row = f"<table-row><table-cell><p>a</p></table-cell>{cell}</table-row>"
     return packed(parts_of(as_ods([["x"]])) | {"content.xml": f"<table>{row}</table>"})
-
-
-def docx_with(body):
-    link = (
-        f'<Relationships><Relationship Id="1" Type="{OFFICE}" Target="word/d.xml"/></Relationships>'
-    )
-    xml = f'<w:document xmlns:w="w"><w:body>{body}</w:body></w:document>'
-    return packed({"_rels/.rels": link, "word/d.xml": xml})
-
-
-def word_table(rows):
-    def cell(value):
-        text, properties = value if isinstance(value, tuple) else (value, "")
-        return f"<w:tc><w:tcPr>{properties}</w:tcPr><w:p><w:r><w:t>{text}</w:t></w:r></w:p></w:tc>"
-
-    return "<w:tbl>" + "".join(f"<w:tr>{''.join(map(cell, r))}</w:tr>" for r in rows) + "</w:tbl>"
-
-
-def as_docx(*sections):
-    heading = '<w:p><w:pPr><w:pStyle w:val="Heading1"/></w:pPr><w:r><w:t>{}</w:t></w:r></w:p>'
-    return docx_with("".join(heading.format(name) + word_table(rows) for name, rows in sections))
-
-
-def as_html(*sections):
-    def table(rows):
-        return "".join("<tr>" + "".join(f"<td>{cell}" for cell in row) + "\n" for row in rows)
-
-    body = "".join(f"<h2>{name}</h2><table>{table(rows)}</table>" for name, rows in sections)
-    return f"<html><style>td {{ color: red }}</style>{body}".encode()
-
-
-def as_markdown(*sections):
-    def table(rows):
-        rows = [rows[0], [":--"] * len(rows[0]), *rows[1:]]
-        return "".join("| " + " | ".join(map(str, row)) + " |\n" for row in rows)
-
-    return "\n".join(f"## {name}\n\n{table(rows)}" for name, rows in sections).encode()
 
 
 DOCUMENTS = [as_docx, as_html, as_markdown]
@@ -179,7 +135,7 @@ def test_a_table_inside_a_csv_field_leaves_it_csv():
         (b"a|b\n-|-" + b"\n" * 500_001, "500,000 lines"),
         (b"a|b\n-|-\n" + b"|" * 2_000_000, "cells"),
         (docx_with("<w:p/>"), "no table"),
-        (b'<?xml version="1.0"?><Workbook/>', "XML"),
+        (b'<?xml version="1.0"?><Orders/>', "XML"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -1,6 +1,7 @@
 """Opens a spreadsheet of any format. The content decides the format, never the file's name."""
 
 import io
+import re
 import zlib
 from itertools import islice
 from xml.parsers.expat import ExpatError
@@ -13,6 +14,7 @@ from apps.worksheets.spreadsheets.files.archive import (
     DAMAGED,
     NOT_A_TABLE,
     check_archive,
+    parse_xml,
     related_parts,
     root_name,
 )
@@ -21,7 +23,8 @@ from apps.worksheets.spreadsheets.files.code_pages import decode
 from apps.worksheets.spreadsheets.files.delimited import read_delimited, split_lines
 from apps.worksheets.spreadsheets.files.docx import read_docx
 from apps.worksheets.spreadsheets.files.grid import Collector, Sheet, Workbook
-from apps.worksheets.spreadsheets.files.ods import read_ods
+from apps.worksheets.spreadsheets.files.ods import Tables, read_ods
+from apps.worksheets.spreadsheets.files.spreadsheet_ml import Worksheets
 from apps.worksheets.spreadsheets.files.xlsx import read_xlsx
 from apps.worksheets.spreadsheets.vocabulary import text_roles
 
@@ -36,6 +39,13 @@ _MALFORMED = (
     OverflowError,
     ValueError,
 )
+_XML_ROOT = re.compile(r"((?:\s*+<(?:\?|!--)[^<>]*+>)*+)\s*<(?:\w+:)?([\w.-]+)(\s+xmlns)?")
+_NOT_READ = {
+    r"%PDF": "it is a PDF, not a spreadsheet",
+    r"\{\\rtf": "it is RTF. Open it in Word and save it as DOCX",
+    r"ID;P\w*\b.{0,20}\n[BCFOP];": "it is SYLK. Open it and save it as XLSX or CSV",
+    r"TABLE\s+0,1\s": "it is DIF. Open it and save it as XLSX or CSV",
+}
 
 
 def open_workbook(data: bytes, *, encoding: str | None = None) -> Workbook:
@@ -66,13 +76,38 @@ def open_workbook(data: bytes, *, encoding: str | None = None) -> Workbook:
 
 
 def _read_text(text: str, collector: Collector) -> None:
+    for start, cause in _NOT_READ.items():
+        if re.match(start, text):
+            raise InputError("file", cause)
+    root = _XML_ROOT.match(text[:4_096])
+    if root and (root[3] or "<?xml" in root[1]) and root[2].lower() not in ("html", "table", "div"):
+        _read_xml(text, root[2], collector)
+        return
+    # Markdown may start with a tag too, but not with that of a whole page.
     is_page = web_page.is_web_page(text)
-    if not (is_page and "<table" in text.lower()) and markdown.is_markdown(text):
+    is_whole = re.search(r"(?i)<(?:html|body)\b", text[:4_096]) and re.search("(?i)<table", text)
+    if is_page and (is_whole or (not markdown.find_rule(text) and re.search("(?i)<table", text))):
+        web_page.read_web_page(text, collector)
+    elif markdown.is_markdown(text):
         markdown.read_markdown(text, collector)
-    elif is_page or web_page.has_table_markup(text):
+    elif is_page:
         web_page.read_web_page(text, collector)
     else:
         read_delimited(text, collector)
+
+
+def _read_xml(text: str, root: str, collector: Collector) -> None:
+    """Excel 2003 XML, and the flat form of ODS."""
+    if root not in ("Workbook", "document") or (root == "document" and ":office" not in text[:999]):
+        raise InputError("file", "it is XML. Open it and save it as XLSX, DOCX or CSV")
+    # The text is decoded already, and the declaration may name another encoding.
+    source = io.BytesIO(re.sub(r"^\s*<\?xml[^<>]*>", "", text, count=1).encode(errors="replace"))
+    try:
+        parse_xml(source, Worksheets(collector) if root == "Workbook" else Tables(collector))
+    except InputError:
+        raise
+    except _MALFORMED:
+        raise InputError("file", DAMAGED) from None
 
 
 def _read_archive(data: bytes, collector: Collector) -> None:
@@ -92,6 +127,8 @@ def _read_archive(data: bytes, collector: Collector) -> None:
             read_binary(data, collector)
         elif "content.xml" in names or "encrypted-package" in names:
             read_ods(archive, collector)
+        elif any(name.endswith((".xlsx", ".xls", ".ods", ".csv", ".docx")) for name in names):
+            raise InputError("file", "it is a ZIP archive. Unpack it, and choose one of its files")
         else:
             raise InputError("file", NOT_A_TABLE)
 

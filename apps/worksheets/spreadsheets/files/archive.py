@@ -1,8 +1,9 @@
-"""Streams the XML inside an XLSX, ODS or DOCX file, in constant memory."""
+"""Streams XML, such as that inside an XLSX, ODS or DOCX file, in constant memory."""
 
 import posixpath
 from collections.abc import Callable
 from functools import lru_cache
+from typing import IO
 from urllib.parse import unquote
 from xml.parsers import expat
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
@@ -103,6 +104,13 @@ def stream_xml(
     archive: ZipFile, path: str, handler: XmlHandler, thin: Callable[[bytes], bytes] | None = None
 ) -> None:
     """Feed one part to `handler`. `thin` may drop whole elements from each piece beforehand."""
+    with archive.open(path) as part:
+        parse_xml(part, handler, thin)
+
+
+def parse_xml(
+    source: IO[bytes], handler: XmlHandler, thin: Callable[[bytes], bytes] | None = None
+) -> None:
     depth = elements = 0
 
     def start(name: str, attributes: dict[str, str]) -> None:
@@ -132,18 +140,17 @@ def stream_xml(
     parser.CharacterDataHandler = characters
     parser.StartDoctypeDeclHandler = refuse_doctype
     fed = 0
-    with archive.open(path) as part:
-        while not handler.finished and (piece := part.read(_CHUNK)):
-            piece = thin(piece) if thin else piece
-            parser.Parse(piece, False)
-            fed += len(piece)
-            if elements > _MAX_ELEMENTS:
-                raise InputError("file", f"it is past the limit of {_MAX_ELEMENTS:,} XML elements")
-            unparsed = fed - max(parser.CurrentByteIndex, 0)
-            if max(unparsed, sum(map(len, handler.text or ()))) > _MAX_TOKEN:
-                raise InputError("file", "one of its cells is past the limit of 4 MB")
-        if not handler.finished:
-            parser.Parse(b"", True)
+    while not handler.finished and (piece := source.read(_CHUNK)):
+        piece = thin(piece) if thin else piece
+        parser.Parse(piece, False)
+        fed += len(piece)
+        if elements > _MAX_ELEMENTS:
+            raise InputError("file", f"it is past the limit of {_MAX_ELEMENTS:,} XML elements")
+        unparsed = fed - max(parser.CurrentByteIndex, 0)
+        if max(unparsed, sum(map(len, handler.text or ()))) > _MAX_TOKEN:
+            raise InputError("file", "one of its cells is past the limit of 4 MB")
+    if not handler.finished:
+        parser.Parse(b"", True)
 
 
 def is_true(value: str | None) -> bool:

@@ -102,7 +102,7 @@ def _fit(text: str, encoding: str) -> float:
         return 1.0
     odd = len(
         re.findall(
-            r"(?<=[A-Za-z])[^\w\s\x00-\x7f’´–—\xad](?=[a-z])|[a-z][À-Þ]|[a-z][²³][a-z]", text
+            r"(?<=[A-Za-z])[^\w\s\x00-\x7f’´–—\xad](?=[a-z])|[a-z][À-ÞŠŽ]|[a-z][²³][a-z]", text
         )
     )
     odd += sum(map(len, re.findall(r"[^\x00-\x7f]{4,}", text)))
@@ -110,7 +110,7 @@ def _fit(text: str, encoding: str) -> float:
         sum(letter in alphabet or letter in _SIGNS for letter in special)
         for alphabet in _ALPHABETS[encoding]
     )
-    if encoding == "cp1252":
+    if _ALPHABETS[encoding] is _WESTERN:
         # A sheet may mix Western languages, though a single language is likelier.
         known = max(known, 0.9 * sum(letter in _WESTERN_MIX for letter in special))
     return (known - odd) / len(special)

@@ -20,8 +20,9 @@ csv.field_size_limit(max(csv.field_size_limit(), _MAX_LINE))
 
 
 def read_delimited(text: str, collector: Collector) -> None:
-    if text.startswith("%PDF"):
-        raise InputError("file", "it is a PDF, not a spreadsheet")
+    if text.startswith("```"):
+        # It was copied from a chat or a web page, with the marks around a block of code.
+        text = re.sub(r"(?m)^```\w*", "", text)
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE)
     sample = text[:200_000]
     delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _sniff(sample)
@@ -37,10 +38,16 @@ def read_delimited(text: str, collector: Collector) -> None:
         del fields[MAX_COLUMNS:]
         if 2 < width < len(fields) < width + 50 and delimiter == ",":
             fields = _rejoin_split_text(fields, width)
-        cells = [collector.text(unquote_formulas(field)) for field in fields]
+        cells = [collector.text(_unquoted(field)) for field in fields]
         collector.add_row(sheet, row, list(cells))
         if sheet.too_long:
             break
+
+
+def _unquoted(field: str) -> str:
+    """Programs write ="007" so that Excel keeps the zeros."""
+    is_wrapped = field.startswith('="') and field.endswith('"') and field.count('"') == 2
+    return field[2:-1] if is_wrapped else unquote_formulas(field)
 
 
 def split_lines(sheet: Sheet, collector: Collector) -> None:

@@ -25,6 +25,8 @@ MAX_TABLE_CELLS = 1_000_000
 _MAX_PARAGRAPHS = 2_000
 _MAX_BLOCKS = 100_000
 _MAX_NESTING = 50
+# A raised digit, such as a footnote's mark, must not become a digit of the number before it.
+RAISED = str.maketrans("0123456789-−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻")
 _LABELLED = re.compile(r"[^\W\d][^:：\n]{1,40}[:：]\s*\S.{0,120}")
 
 
@@ -40,6 +42,7 @@ class _Table:
     column: int = 0
     cell: Merge | None = None
     text: list[str] = field(default_factory=list)
+    struck: list[str] = field(default_factory=list)
     too_wide: bool = False
 
     @property
@@ -67,7 +70,7 @@ class _Table:
 class Document:
     """Receives the parts in reading order. What is left open is closed by what follows."""
 
-    def __init__(self, collector: Collector) -> None:
+    def __init__(self, collector: Collector, heading: str = "") -> None:
         self._collector = collector
         self._open: list[_Table] = []
         self._tables: list[_Table] = []
@@ -75,7 +78,7 @@ class Document:
         self._paragraphs: list[str] = []
         self._title_block: list[str] = []
         self._blocks: list[cards.Block] = []
-        self._heading = ""
+        self._heading = heading
         self._path: list[cards.Block] = []
         self._in_cards: set[str] = set()
         self._rows = self._cells = 0
@@ -84,8 +87,20 @@ class Document:
     def in_cell(self) -> bool:
         return bool(self._open and self._open[-1].cell)
 
-    def write(self, text: str) -> None:
-        (self._open[-1].text if self.in_cell else self._text).append(text)
+    @property
+    def in_empty_cell(self) -> bool:
+        return self.in_cell and not self._open[-1].text
+
+    @property
+    def has_tables(self) -> bool:
+        return bool(self._tables)
+
+    def write(self, text: str, *, struck: bool = False) -> None:
+        """Text that is struck out counts only where its cell holds nothing else."""
+        if self.in_cell and text:
+            (self._open[-1].struck if struck else self._open[-1].text).append(text)
+        elif text and not struck:
+            self._text.append(text)
 
     def end_paragraph(self, *, heading: int = 0) -> None:
         """`heading` is its level, from 1."""
@@ -96,7 +111,10 @@ class Document:
         if not text:
             return
         is_front = not self._tables and len(self._title_block) < 15
-        if is_front and ((heading and not self._paragraphs) or _LABELLED.fullmatch(text)):
+        is_title = not self._paragraphs and (
+            heading or (len(text) < 100 and mentions(text, "headings", "title"))
+        )
+        if is_front and (is_title or _LABELLED.fullmatch(text)):
             self._title_block.append(text)
         if len(self._paragraphs) < _MAX_PARAGRAPHS:
             self._paragraphs.append(text)
@@ -155,9 +173,10 @@ class Document:
         if not self._open or not (cell := self._open[-1].cell):
             return
         table = self._open[-1]
-        lines = (line.strip() for line in "".join(table.text).split("\n"))
+        text = "".join(table.text).strip() or "".join(table.struck)
+        lines = (line.strip() for line in text.split("\n"))
         value = self._collector.text("\n".join(filter(None, lines)))
-        table.cell, table.text = None, []
+        table.cell, table.text, table.struck = None, [], []
         if value and cell.left >= MAX_COLUMNS:
             table.too_wide = True
         elif value:
@@ -229,7 +248,8 @@ class Document:
             collector.add_row(sheet, row, [collector.text(text)])
         start = len(front) + bool(front)
         for table in tables:
-            numbers = table.lines or range(start, start + len(table.rows))
+            is_free = table.lines and (table is first or table.lines[0] >= start)
+            numbers = table.lines if is_free else range(start, start + len(table.rows))
             start = numbers[-1] + 1
             repeated = _repeated_rows(first, table) if table is not first else 0
             for row, cells in list(enumerate(table.rows))[repeated:]:

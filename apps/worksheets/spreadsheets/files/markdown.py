@@ -6,10 +6,11 @@ Rows are split here, since a Markdown renderer drops the cells that are past the
 import re
 from collections.abc import Iterable, Iterator
 from functools import cache
-from itertools import chain, pairwise, takewhile
+from itertools import pairwise, takewhile
 from typing import TYPE_CHECKING
 
 from apps.engine.errors import InputError
+from apps.worksheets.spreadsheets.files import latex, web_page
 from apps.worksheets.spreadsheets.files.document import MAX_TABLE_CELLS, Document
 from apps.worksheets.spreadsheets.files.grid import Collector
 
@@ -18,6 +19,11 @@ if TYPE_CHECKING:
 
 _RULE = r"[ \t>]*+(?=[^\n\r|]*+\|)\|?+(?:[ \t]*+:?-++:?[ \t]*+(?:\||(?=\r|$)))++[ \t]*+"
 _IS_RULE = re.compile(_RULE)
+# A table in HTML or LaTeX, at the start of a line.
+_EMBEDDED = re.compile(
+    r"(?im)^[ \t]{0,20}+(?:(?:<(?:div|center|figure)\b[^<>]{0,200}>)?<table\b[^<>]{0,500}>"
+    rf"(?=\s{{0,50}}(?:<(?:t[rhb]|c[ao])|\Z))|(?:[\\$%][^\n]{{0,80}}?)??{latex.START})"
+)
 _BOLD_LABEL = re.compile(
     r"(?m)^ *(?:[-*+] )?\*\*[^*\n]{1,40}(?::\*\*|\*\*:)|^ *[-*+] [^\W\d][\w ()]{0,40}: "
 )
@@ -30,23 +36,63 @@ _MAX_RENDERED = 500_000
 
 
 def is_markdown(text: str) -> bool:
-    """Whether it has a table's line of dashes outside a quoted CSV field, or labelled lines."""
-    rule = re.search(rf"(?m)(?:^|(?<=\r)){_RULE}(?=\r|$)", text) if "|" in text else None
+    """Whether it has a table outside a quoted CSV field, or labelled lines."""
+    rule = find_rule(text) or (("<" in text or "\\begin" in text) and _EMBEDDED.search(text))
     if not rule:
         return len(_BOLD_LABEL.findall(text[:200_000])) > 3 and text.lstrip()[0] in "#*-"
-    return text.lstrip()[0] in "#|" or text.count('"', 0, rule.start()) % 2 == 0
+    return text.lstrip()[0] in "#|<\\" or text.count('"', 0, rule.start()) % 2 == 0
+
+
+def find_rule(text: str) -> re.Match[str] | None:
+    """The line of dashes under a table's headings."""
+    return re.search(rf"(?m)(?:^|(?<=\r)){_RULE}(?=\r|$)", text) if "|" in text else None
 
 
 def read_markdown(text: str, collector: Collector) -> None:
     if max(text.count("\n"), text.count("\r")) > _MAX_LINES:
         raise InputError("file", f"it is past the limit of {_MAX_LINES:,} lines")
-    if text.count("|") > 2 * MAX_TABLE_CELLS:
+    web_page.check_tags(text)
+    if text.count("|") + text.count("&") > 2 * MAX_TABLE_CELLS:
         raise InputError("file", f"its tables are past the limit of {MAX_TABLE_CELLS:,} cells")
     document, plain = Document(collector), _Renderer()
-    lines = (line.strip().lstrip("> ") for line in re.split(r"\r\r\n|\r\n|\r|\n", text))
+    text = _without_comments(re.sub(r"\r\r\n|\r\n?", "\n", text))
+    at = line = 0
+    while found := _EMBEDDED.search(text, at):
+        _read_lines(text[at : found.start()], line, document, plain)
+        end = _table_end(text, found)
+        document.close_table()
+        if found[1]:
+            latex.read_latex_table(text[found.start(1) - len("\\begin{") : end], document)
+        else:
+            web_page.read_html(text[found.start() : end], document)
+        at, line = end, line + text.count("\n", at, end)
+    _read_lines(text[at:], line, document, plain)
+    document.finish()
+
+
+def _without_comments(text: str) -> str:
+    """Only comments that start a line, and in its place as many empty lines."""
+    end = text.rfind("-->") + len("-->")
+    head = re.sub(r"(?ms)^ {0,3}<!--.*?(?:-->|\Z)", lambda m: "\n" * m[0].count("\n"), text[:end])
+    return head + text[end:]
+
+
+def _table_end(text: str, start: re.Match[str]) -> int:
+    name = re.escape(start[1] or "")
+    marks = rf"\\(?:begin|(end))\{{{name}\}}" if name else r"(?i)<(/)?table\b>?"
+    depth = 0
+    for mark in re.compile(marks).finditer(text, start.start()):
+        depth += -1 if mark[1] else 1
+        if not depth:
+            return mark.end()
+    return len(text)
+
+
+def _read_lines(text: str, first: int, document: Document, plain: "_Renderer") -> None:
+    lines = _whole_rows(line.strip().lstrip("> ") for line in text.split("\n"))
     in_table = after_gap = in_code = False
     width = 1
-    for number, (line, following) in enumerate(pairwise(chain(_whole_rows(lines), [""]))):
+    for number, (line, following) in enumerate(pairwise([*lines, ""])):
         if _IS_RULE.fullmatch(line):
             continue
         starts = "|" in line and bool(_IS_RULE.fullmatch(following))
@@ -56,8 +102,10 @@ def read_markdown(text: str, collector: Collector) -> None:
                 document.close_table()
                 document.open_table()
             in_table, after_gap = True, False
-            document.open_row(number)
             cells = list(_cells(line))
+            # Headings that go on below the line of dashes take that line, to have no gap.
+            is_upper = starts and "" in cells and _is_lower_header(lines[number + 2 : number + 3])
+            document.open_row(first + number + is_upper)
             width = len(cells) if starts else width
             # A row with nothing but one bold text is a heading across the table.
             band = not starts and re.fullmatch(r"[| ]*+(\*\*[^|*]+\*\*)[| ]*+", line)
@@ -75,7 +123,11 @@ def read_markdown(text: str, collector: Collector) -> None:
         if re.search(r"\w", line):
             document.write(plain(re.sub(r"^(?:#{1,6}|[-*+])\s", "", line)))
             document.end_paragraph(heading=level)
-    document.finish()
+
+
+def _is_lower_header(lines: list[str]) -> bool:
+    cells = [cell.strip("*_") for line in lines for cell in _cells(line)]
+    return "" in cells and not any(map(str.isdigit, cells))
 
 
 def _whole_rows(lines: Iterable[str]) -> list[str]:

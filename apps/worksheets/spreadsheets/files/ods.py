@@ -38,10 +38,10 @@ _SPACING = {"s": " ", "tab": "\t", "line-break": "\n"}
 def read_ods(archive: ZipFile, collector: Collector) -> None:
     if _MANIFEST in archive.namelist() and find_elements(archive, _MANIFEST, "encryption-data"):
         raise InputError("file", PASSWORD)
-    stream_xml(archive, "content.xml", _Tables(collector))
+    stream_xml(archive, "content.xml", Tables(collector))
 
 
-class _Tables(XmlHandler):
+class Tables(XmlHandler):
     def __init__(self, collector: Collector) -> None:
         self.collector = collector
         self.sheet = Sheet("")
