@@ -112,7 +112,7 @@ class Document:
             return
         is_front = not self._tables and len(self._title_block) < 15
         is_title = not self._paragraphs and (
-            heading or (len(text) < 100 and mentions(text, "headings", "title"))
+            heading or (" " in text and len(text) < 100 and mentions(text, "headings", "title"))
         )
         if is_front and (is_title or _LABELLED.fullmatch(text)):
             self._title_block.append(text)
