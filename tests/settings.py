@@ -23,5 +23,7 @@ ALLOWED_HOSTS = [*ALLOWED_HOSTS, "testserver"]
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True
 DRAW_CHARTS_AHEAD = False
+# Another process could not see a test's database.
+IMPORT_PROCESSES = 0
 # pytest collects the log itself. A handler on stderr would outlive the capture that it was given.
 LOGGING["root"]["handlers"] = []

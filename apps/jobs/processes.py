@@ -13,27 +13,43 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from multiprocessing.process import BaseProcess
 from typing import Any
 
 import django
 import psutil
 from django.conf import settings
 from django.db import connection
+from django.utils.module_loading import import_string
 
-_IDLE_SECONDS = 120
+IDLE_SECONDS = 120
+
+
+def spawn(function: str, *arguments: object) -> tuple[BaseProcess, Any]:
+    """Start a process that sets Django up and calls `function(pipe, *arguments)`, a dotted name.
+
+    Gives the process and our end of the pipe. The process ends when this one does.
+    """
+    context = multiprocessing.get_context("spawn")
+    pipe, other_end = context.Pipe()
+    process = context.Process(
+        target=_main, args=[gc.get_threshold(), function, other_end, *arguments], daemon=True
+    )
+    with other_end:
+        process.start()
+    return process, pipe
+
+
+def has_grown() -> bool:
+    """Whether this process should end now, to give its memory back."""
+    return bool(psutil.Process().memory_info().rss > settings.JOB_PROCESS_KEPT_MB * 1024**2)
 
 
 class JobProcess:
     """Runs one claimed job at a time, and calls `on_idle` when it can take the next."""
 
     def __init__(self, on_idle: Callable[[], None]) -> None:
-        context = multiprocessing.get_context("spawn")
-        self._pipe, other_end = context.Pipe()
-        self._process = context.Process(
-            target=_main, args=[other_end, gc.get_threshold()], daemon=True
-        )
-        self._process.start()
-        other_end.close()
+        self._process, self._pipe = spawn(f"{__name__}._run_jobs")
         self.pid = self._process.pid or 0
         self.started = False
         self.idle_since: float | None = None
@@ -82,7 +98,7 @@ class ProcessPool:
     def shrink(self, keep: int) -> None:
         """End the processes that have long been idle, except the first `keep`."""
         for process in self._processes[keep:]:
-            if process.idle_since and time.monotonic() - process.idle_since > _IDLE_SECONDS:
+            if process.idle_since and time.monotonic() - process.idle_since > IDLE_SECONDS:
                 process.kill()
                 self._processes.remove(process)
 
@@ -91,25 +107,29 @@ class ProcessPool:
             process.kill()
 
 
-def _main(pipe: Any, gc_threshold: tuple[int, int, int]) -> None:
-    # Ctrl+C reaches every process of the terminal, but the runner decides when a job stops.
+def _main(gc_threshold: tuple[int, int, int], function: str, *arguments: object) -> None:
+    # Ctrl+C reaches every process of the terminal, but the parent decides when this one stops.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     gc.set_threshold(*gc_threshold)
     django.setup()
+    with suppress(EOFError, OSError):
+        import_string(function)(*arguments)
+
+
+def _run_jobs(pipe: Any) -> None:
     from apps.jobs import claims
 
-    with suppress(EOFError, OSError):
-        while True:
-            pipe.send("idle")
-            job = pipe.recv()
-            # The runner stops a job earlier than this, unless it has lost the job's row.
-            faulthandler.dump_traceback_later(settings.JOB_TIME_LIMIT_SECONDS + 30, exit=True)
-            claims.perform(job)
-            connection.close()
-            faulthandler.cancel_dump_traceback_later()
-            if psutil.Process().memory_info().rss > settings.JOB_PROCESS_KEPT_MB * 1024**2:
-                return
+    while True:
+        pipe.send("idle")
+        job = pipe.recv()
+        # The runner stops a job earlier than this, unless it has lost the job's row.
+        faulthandler.dump_traceback_later(settings.JOB_TIME_LIMIT_SECONDS + 30, exit=True)
+        claims.perform(job)
+        connection.close()
+        faulthandler.cancel_dump_traceback_later()
+        if has_grown():
+            return
 
 
 def _exit_with_parent() -> None:

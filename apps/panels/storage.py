@@ -2,7 +2,9 @@
 
 import json
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 from django.db import connection
@@ -10,6 +12,11 @@ from django.db.backends.utils import CursorWrapper
 
 from apps.projects.batches import write_in_batches
 from apps.projects.models import Project
+
+# The ids of an expert, a failure mode and a factor.
+Cell = tuple[int, int, int]
+
+_unheld: ContextVar[set[Cell] | None] = ContextVar("unheld", default=None)
 
 
 class Row(NamedTuple):
@@ -62,6 +69,9 @@ def prepared_cursor() -> CursorWrapper:
 
 
 def write_ratings(rows: Iterable[Row]) -> None:
+    if (written := _unheld.get()) is not None:
+        rows = list(rows)
+        written.update((row.expert_id, row.failure_mode_id, row.factor_id) for row in rows)
     parameters = (row.parameters() for row in rows)
     with connection.cursor() as cursor:
         write_in_batches(lambda batch: cursor.executemany(UPSERT, batch), parameters, 1000)
@@ -73,6 +83,20 @@ def hold_ratings(project: Project) -> None:
     Call it after locking the project. SQLite has one writer anyway. On PostgreSQL saves share an
     advisory lock: unlike a shared row lock it queues fairly, so a busy panel cannot starve a lead.
     """
-    if connection.vendor == "postgresql":
+    if connection.vendor == "postgresql" and _unheld.get() is None:
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(%s)", [project.pk])
+
+
+@contextmanager
+def not_holding_ratings() -> Iterator[set[Cell]]:
+    """In this block `hold_ratings` does nothing. Gives the cells that are written in it.
+
+    Before it commits, the caller must hold the ratings, and check what experts saved meanwhile.
+    """
+    written: set[Cell] = set()
+    token = _unheld.set(written)
+    try:
+        yield written
+    finally:
+        _unheld.reset(token)

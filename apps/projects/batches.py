@@ -19,9 +19,9 @@ _TURNS_PER_CHECKPOINT = 40
 _MANY_ROWS = 200
 
 
-def is_too_long(rows: int) -> bool:
-    """Whether one new transaction over so many worksheet rows would hold up all other writers."""
-    return connection.vendor == "sqlite" and not connection.in_atomic_block and rows > _MANY_ROWS
+def is_large(rows: int) -> bool:
+    """Whether others would notice waiting for one new transaction over so many worksheet rows."""
+    return not connection.in_atomic_block and rows > _MANY_ROWS
 
 
 def write_in_batches(

@@ -7,7 +7,7 @@ usual services run unchanged on the copy, and a few statements then store what t
 
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -24,8 +24,8 @@ _NOT_COPIED = ("rankings.Snapshot", "reviews.Revision")
 _WRITES = (sqlite3.SQLITE_INSERT, sqlite3.SQLITE_UPDATE, sqlite3.SQLITE_DELETE)
 
 
-class CopyNotStored(Exception):
-    """Nothing was stored, and the change has to be made again."""
+class Collision(Exception):
+    """Another change got in the way. Nothing was stored, so the change can be made again."""
 
 
 class PrivateCopy:
@@ -61,7 +61,7 @@ class PrivateCopy:
                 self._tables = [table for table in self._tables if table.keep_difference()]
         except DatabaseError as error:
             if refused:
-                raise CopyNotStored(f"{refused[0]} is not part of the copy") from error
+                raise Collision(f"{refused[0]} is not part of the copy") from error
             raise
 
     @contextmanager
@@ -74,13 +74,15 @@ class PrivateCopy:
         connection.transaction_mode = "IMMEDIATE"  # type: ignore[attr-defined]
         _run("PRAGMA foreign_keys = ON")
         _run("PRAGMA main.cache_size = -65536")
+        # The rows have passed these checks in the copy.
+        _run("PRAGMA ignore_check_constraints = ON")
         # The checkpoint would be part of the commit, which other threads wait for.
         _run("PRAGMA wal_autocheckpoint = 0")
         try:
             with atomic_in_turn():
                 yield self._store
         except IntegrityError as error:
-            raise CopyNotStored(str(error)) from error
+            raise Collision(str(error)) from error
         _run("PRAGMA main.wal_checkpoint(PASSIVE)")
 
     def _store(self) -> None:
@@ -88,10 +90,7 @@ class PrivateCopy:
             table.store()
 
     def close(self) -> None:
-        """The settings go with the connection."""
-        # This deletes the temporary tables. Closing would too, but while no other thread can run.
-        with suppress(DatabaseError):
-            _run("PRAGMA temp_store = MEMORY")
+        """The copy and the settings go with the connection."""
         connection.close()
 
 
@@ -176,11 +175,11 @@ class _Table:
     def store(self) -> None:
         name, key = self.name, self.key
         if self.last_free_id and self._last_id("main") > self.last_free_id:
-            raise CopyNotStored(f"the new ids of {name} are taken")
+            raise Collision(f"the new ids of {name} are taken")
         if _run(f"""SELECT 1 FROM "old {name}" a
             WHERE NOT EXISTS (SELECT 1 FROM main.{name} b WHERE {self.is_same})
         """):
-            raise CopyNotStored(f"a row of {name} has changed")
+            raise Collision(f"a row of {name} has changed")
         _run(f'DELETE FROM main.{name} WHERE {key} IN (SELECT id FROM "gone {name}")')
         updates = ", ".join(f"{column} = excluded.{column}" for column in self.changed_columns)
         upsert = f"WHERE TRUE ON CONFLICT ({key}) DO UPDATE SET {updates}" if updates else ""

@@ -2,17 +2,17 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from django.db import connection, transaction
 
 # Threads that wait for SQLite itself sleep and retry, which takes longer than the writes do.
-_sqlite_writer = threading.Lock()
+sqlite_writer: AbstractContextManager[object] = threading.Lock()
 
 
 @contextmanager
 def atomic_in_turn() -> Iterator[None]:
     # A caller that has a transaction open holds SQLite's lock already, and must not wait for ours.
     waits = connection.vendor == "sqlite" and not connection.in_atomic_block
-    with _sqlite_writer if waits else nullcontext(), transaction.atomic():
+    with sqlite_writer if waits else nullcontext(), transaction.atomic():
         yield

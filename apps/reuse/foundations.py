@@ -3,7 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -23,11 +23,14 @@ from apps.reuse.models import Foundation, FoundationLink
 from apps.transfer.merging.plan import Plan, apply_plan
 from apps.transfer.merging.planning import plan_merge
 from apps.transfer.merging.three_way import Change, Choices, Difference, Incoming, Merge
+from apps.transfer.updating import run_update
 from apps.worksheets.baseline import Baseline
 from apps.worksheets.columns import BY_ROLE
 from apps.worksheets.project_file import ProjectFile
 
 NO_FOUNDATION = "This project has no foundation that you may read."
+
+_Offered = tuple[ProjectFile, Baseline]
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,7 @@ def foundation_id(project: Project) -> str:
     return marks.values_list("imported_id", flat=True).first() or source_of(project)
 
 
-def _offered(foundation: Project) -> tuple[ProjectFile, Baseline]:
+def _offered(foundation: Project) -> _Offered:
     """What a copy gets. Ratings after actions belong to the actions, which stay behind."""
     file = structure_file(foundation)
     file.experts = []
@@ -143,13 +146,27 @@ def status_of(actor: Actor, project: Project) -> Status:
     return Status(is_foundation, foundation, current != link[2])
 
 
-def plan_update(actor: Actor, project: Project, choices: Choices | None = None) -> Update:
-    """Only for those who may read the foundation too."""
+def _readable_foundation(actor: Actor, project: Project) -> Project:
     link = _links(get_project(actor, project.pk)).first()
     foundation = link and projects_of(actor).filter(pk=link.foundation_id or 0).first()
     if not link or not foundation:
         raise Conflict(NO_FOUNDATION)
-    (file, baseline), before = _offered(foundation), Baseline.read(link.baseline)
+    return foundation
+
+
+def plan_update(actor: Actor, project: Project, choices: Choices | None = None) -> Update:
+    """Only for those who may read the foundation too."""
+    foundation = _readable_foundation(actor, project)
+    return _plan(actor, project, foundation, _offered(foundation), choices)
+
+
+def _plan(
+    actor: Actor, project: Project, foundation: Project, offered: _Offered, choices: Choices | None
+) -> Update:
+    link = FoundationLink.objects.filter(project=project, foundation=foundation).first()
+    if link is None:
+        raise Conflict(NO_FOUNDATION)
+    (file, baseline), before = offered, Baseline.read(link.baseline)
     incoming = Incoming(
         file=file,
         roles=BY_ROLE,
@@ -171,24 +188,45 @@ def plan_update(actor: Actor, project: Project, choices: Choices | None = None) 
     return Update(foundation, baseline, plan)
 
 
-@transaction.atomic
 def update_from_foundation(
     actor: Actor, project: Project, choices: Choices, *, digest: str | None = None
 ) -> Update:
     """Take the changes that `choices` does not decline. None of them is offered again."""
+    with transaction.atomic():
+        lock_project_as_editor(actor, project)
+    foundation = _readable_foundation(actor, project)
+    # Read first, since the update itself may see no other project.
+    offered = _offered(foundation)
+    update = partial(_update, actor, project, foundation, offered, choices, digest)
+    return run_update(
+        project, update, partial(_record, actor, project), rows=len(offered[0].failure_modes)
+    )
+
+
+def _update(
+    actor: Actor,
+    project: Project,
+    foundation: Project,
+    offered: _Offered,
+    choices: Choices,
+    digest: str | None,
+) -> Update:
     lock_project_as_editor(actor, project)
-    if digest is not None and digest != plan_update(actor, project).digest:
+    if digest is not None and digest != _plan(actor, project, foundation, offered, None).digest:
         raise Stale("The foundation or the project has changed meanwhile. Check the changes again.")
-    update = plan_update(actor, project, choices)
+    update = _plan(actor, project, foundation, offered, choices)
     codes = apply_plan(actor, project, update.plan)
     baseline = update.baseline.to_json()
-    _links(project).update(
+    FoundationLink.objects.filter(project=project).update(
         baseline=baseline,
         digest=digest_of(baseline),
         local_codes={c: codes.get(c, "") for c in update.baseline.rows if codes.get(c) != c},
     )
+    return update
+
+
+def _record(actor: Actor, project: Project, update: Update) -> None:
     if offers := update.offers:
         taken = sum(bool(offer.taken) for offer in offers)
         after = {"taken": taken, "declined": len(offers) - taken}
         audit.record(actor, project, "project.updated_from_foundation", after=after)
-    return update

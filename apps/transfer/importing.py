@@ -4,7 +4,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from datetime import timedelta
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import timezone
 
 from apps.accounts.actor import Actor
@@ -12,7 +12,7 @@ from apps.panels.services.rating_writes import equalize_severities
 from apps.panels.snapshots import latest_round
 from apps.projects import audit
 from apps.projects.access import require_writer
-from apps.projects.batches import is_too_long
+from apps.projects.batches import is_large
 from apps.projects.models import Member, Project, Role
 from apps.projects.services.projects import create_structure
 from apps.reviews.services.designs import import_designs
@@ -26,7 +26,8 @@ def import_project(actor: Actor, file: ProjectFile, *, created: bool = False) ->
     """`file` is one that `parse` has accepted. `created` says that it was typed, not uploaded."""
     # In steps, the bulk is committed bit by bit. Nobody can see the project until the last step
     # gives it a lead, and `delete_unfinished` removes it if that step never comes.
-    with nullcontext() if is_too_long(len(file.failure_modes)) else transaction.atomic():
+    in_steps = connection.vendor == "sqlite" and is_large(len(file.failure_modes))
+    with nullcontext() if in_steps else transaction.atomic():
         project = create_structure(actor, file)
         _import_bulk(actor, project, file, created=created)
         with transaction.atomic():

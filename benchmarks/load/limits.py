@@ -9,14 +9,18 @@ import re
 import resource
 import time
 import zipfile
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import xlsxwriter
 
 from apps.engine import limits
 from tests.builders import project_file
 
 CAP = 1024**3
+_ROUTE = "projects/import/"
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
@@ -30,17 +34,33 @@ def measure(site, api):
     json.loads(largest)
     allowed = 1 + 3 * (time.perf_counter() - started)
 
+    peak = 0
     for name, kind, body, named in cases:
         started = time.perf_counter()
-        reply = api.post("projects/import/", data=body, headers={"Content-Type": kind})
-        took = time.perf_counter() - started
-        peak = int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) >> 10
+        with ThreadPoolExecutor(1) as client:
+            sent = client.submit(api.post, _ROUTE, data=body, headers={"Content-Type": kind})
+            # An import process that has grown ends with its request, so it is watched meanwhile.
+            while wait([sent], 0.05).not_done:
+                peak = max(peak, _peak_mb(pid))
+        took, reply = time.perf_counter() - started, sent.result()
+        peak = max(peak, _peak_mb(pid))
         print(f"  {reply.status_code} in {took:5.2f} s, peak so far {peak:4} MB: {name}")
         if reply.status_code not in (400, 413) or named not in reply.text:
             yield f"{name}: not refused by its limit of {named}: {reply.text[:200]}"
         if took > allowed:
             yield f"{name}: refused in {took:.1f} s, past {allowed:.1f} s"
     print(f"  Goal: {allowed:.1f} s each, under a cap of {CAP >> 20} MB")
+
+
+def _peak_mb(pid):
+    """Of the server or one of its child processes. Those that start later inherit the cap."""
+    peaks = [0]
+    for each in (pid, *(child.pid for child in psutil.Process(pid).children())):
+        with suppress(OSError):
+            peaks += map(
+                int, re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{each}/status").read_text())
+            )
+    return max(peaks) >> 10
 
 
 def _cases():

@@ -17,6 +17,9 @@ ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *NAMED_HOSTS]
 # Where `fmea serve` last listened: links in mail fall back on it without a public URL.
 ADDRESS_FILE = DATA_DIR / "address"
 SERVER_THREADS = env.int("FMEA_THREADS", 8)
+IMPORT_PROCESSES = env.int("FMEA_IMPORT_PROCESSES", 2)
+if not 0 <= IMPORT_PROCESSES <= 100:
+    raise ImproperlyConfigured("FMEA_IMPORT_PROCESSES must be a whole number from 0 to 100")
 
 _HTTPS = urlsplit(PUBLIC_URL).scheme == "https"
 # The server speaks no TLS itself, so an https address means that a proxy stands in front.

@@ -79,7 +79,6 @@ class Plan:
     def digest(self) -> str:
         """A hash of the changes and conflicts that the preview shows."""
         shown = [*self.changes, *(each.id for each in (*self.conflicts, *self.deletions))]
-        # One by one, since other threads cannot run during a single long `dumps`.
         return hashlib.sha256("".join(json.dumps(each) for each in shown).encode()).hexdigest()
 
 
@@ -112,7 +111,6 @@ def apply_plan(actor: Actor, project: Project, plan: Plan) -> dict[str, str]:
         add_actions(actor, project, [(modes[code], values) for code, values in plan.new_actions])
     for action, changes in progress.counted(plan.action_edits, "Changing the actions"):
         update_action(actor, action, changes)
-    # Late, since on PostgreSQL the experts' saves wait from here to the end.
     if plan.ratings:
         given = progress.counted(plan.ratings, "Checking the ratings")
         ratings = (

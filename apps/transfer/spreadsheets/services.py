@@ -101,7 +101,9 @@ def update_from_spreadsheet(
 ) -> Plan:
     """Apply what `plan_update` shows. With the `digest` of a preview, only if that still holds."""
     update = partial(_update, actor, project, reading, digest, choices)
-    return run_update(project, update, rows=len(reading.draft.failure_modes))
+    return run_update(
+        project, update, partial(_record, actor, project), rows=len(reading.draft.failure_modes)
+    )
 
 
 def _update(
@@ -117,7 +119,12 @@ def _update(
     if plan.read:
         progress.begin("Remembering the sheet for its next import")
         last_import.remember(project, _incoming(project, reading), plan, codes)
+    return plan
+
+
+def _record(actor: Actor, project: Project, plan: Plan) -> None:
     if plan.changes:
         after = {"changes": len(plan.changes)}
-        audit.record(actor, project, "project.updated_from_sheet", after=after)
-    return plan
+        audit.record(
+            replace(actor, via="import"), project, "project.updated_from_sheet", after=after
+        )
