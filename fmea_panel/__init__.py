@@ -33,6 +33,7 @@ _ANSWERS = {
     "columns": 'layout={"columns": [{"column": "HEADING", "role": "rating", "factor": "S"}, ...]}',
     "scale": 'layout={"scale": "classic-5"} or layout={"scale": "Low,Medium,High"}',
     "reversed": 'layout={"reversed": ["FACTOR"]}, or layout={"reversed": []}',
+    "skip_rows": 'layout={"skip_rows": [12, 13]}, or layout={"keep_rows": [12, 13]}',
 }
 
 

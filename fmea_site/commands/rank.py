@@ -37,6 +37,7 @@ _ANSWERS = {
     "columns": "--column, such as --column S=E --column O=G --column D=none",
     "scale": "--scale, such as --scale classic-5 or --scale Low,Medium,High",
     "reversed": "--reverse FACTOR, or --reverse none",
+    "skip_rows": "--skip-rows ROWS, or --keep-rows ROWS",
 }
 _NAME_WIDTH = 60
 

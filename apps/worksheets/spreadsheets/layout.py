@@ -113,7 +113,7 @@ class Note:
 class Question:
     """Answered by setting the layout's `key`. Unless `required`, a note says what is assumed."""
 
-    key: Literal["sheets", "header_rows", "columns", "scale", "reversed"]
+    key: Literal["sheets", "header_rows", "columns", "scale", "reversed", "skip_rows"]
     message: str
     required: bool = True
 

@@ -207,12 +207,15 @@ def _sheets_read(tables: list[Table]) -> list[str]:
 
 
 def _chosen(declared: Layout, workbook: Workbook, tables: list[Table], scale: str | None) -> Layout:
+    parts = (part for table in tables for part in (table, *table.following))
+    unclear = {row + 1 for part in parts for row, why in part.surplus.items() if why == "unclear"}
     return declared.model_copy(
         update={
             "sheets": list(filter(None, _sheets_read(tables))),
             "header_rows": [row + 1 for row in tables[0].header_rows],
             "columns": tables[0].columns,
             "scale": scale,
+            "skip_rows": sorted({*declared.skip_rows, *unclear}),
             "encoding": workbook.encoding,
         }
     )

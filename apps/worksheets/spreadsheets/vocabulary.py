@@ -168,14 +168,11 @@ def is_aggregate(name: str) -> bool:
     return is_summary(name) and plain(name) not in ("max", "min")
 
 
-def is_spare(title: str) -> bool:
-    """Whether it heads a template or an example, as "Sample preparation" does not."""
-    key = _heading_key(title)
-    rest = _without(key, ("sheets", "spare"), ("headings", "title"), ("sheets", "form"))
-    is_labelled = re.match(
-        r"(?i)[\W\d]*(worked )?(example|template)s?( ?\d* ?[:(–—-]| \w?fmea)", title
-    )
-    return bool(is_labelled) or (mentions(title, "sheets", "spare") and len(rest) < 3)
+def is_only(title: str, group: str, name: str) -> bool:
+    """Whether it says no more than a word of this list, as "Sample preparation" does."""
+    key = _heading_key(_lead(title))
+    rest = _without(key, (group, name), ("headings", "title"), ("sheets", "form"))
+    return bool(_pattern(group, name).search(key)) and len(rest) < 3
 
 
 @lru_cache(maxsize=4096)

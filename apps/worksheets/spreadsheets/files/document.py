@@ -14,7 +14,7 @@ from apps.worksheets.spreadsheets.files import cards
 from apps.worksheets.spreadsheets.files.grid import MAX_COLUMNS, Cell, Collector, Merge, text_of
 from apps.worksheets.spreadsheets.vocabulary import (
     factor_named,
-    is_spare,
+    is_only,
     is_word,
     mentions,
     text_roles,
@@ -59,8 +59,9 @@ class _Table:
     @property
     def stands_apart(self) -> bool:
         """Whether its heading may announce an example, or rows that were given before."""
-        kinds = ("extract", "rerated")
-        return is_spare(self.heading) or any(mentions(self.heading, "rows", k) for k in kinds)
+        is_named = any(mentions(self.heading, "rows", kind) for kind in ("sample", "rerated"))
+        lists = (("sheets", "spare"), ("rows", "extract"))
+        return is_named or any(is_only(self.heading, *words) for words in lists)
 
     @property
     def is_rated(self) -> bool:
@@ -302,7 +303,7 @@ def _joined(tables: list[_Table]) -> list[list[_Table]]:
             group = last
         else:
             groups.append(group := [])
-            if table.is_rated and not table.stands_apart:
+            if table.is_rated:
                 # Rows keep their order, so a later table does not join one from before this one.
                 by_headings = {k: v for k, v in by_headings.items() if not v[0][0].is_rated}
             by_headings[headings] = group, subjects

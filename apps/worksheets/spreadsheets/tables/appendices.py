@@ -1,4 +1,4 @@
-"""Finds legends, extracts and logs below a table, which could be mistaken for its rows."""
+"""Finds legends and logs below a table, which could be mistaken for its rows."""
 
 import re
 from collections.abc import Iterator
@@ -9,7 +9,6 @@ from apps.worksheets.spreadsheets.ratings.cells import (
     is_blank,
     is_number,
     looks_like_rating,
-    number_in,
 )
 from apps.worksheets.spreadsheets.tables.table import Table
 from apps.worksheets.spreadsheets.vocabulary import (
@@ -18,8 +17,6 @@ from apps.worksheets.spreadsheets.vocabulary import (
     factor_named,
     is_filler,
     is_word,
-    mentions,
-    plain,
     starts_with,
 )
 
@@ -29,7 +26,7 @@ _SPAN = re.compile(r"[<>≤≥=]+ ?\d+|\d+ ?(?:-|–|to|a|à|bis) ?\d+")
 
 
 def appendix_rows(table: Table) -> dict[int, str]:
-    """The reason to skip each such row: "legend", "extract", "revised" or "footer"."""
+    """The reason to skip each such row: "legend" or "footer"."""
     found: dict[int, str] = {}
     if table.settings or not table.rated_rows or table.having("expert", "factor"):
         return found
@@ -41,10 +38,10 @@ def appendix_rows(table: Table) -> dict[int, str]:
         elif not own:
             verdict = "footer" if _starts_footer(table, block[0]) else ""
         else:
-            verdict = "legend" if table.is_scale_legend(own) else _repetition(table, block, own)
+            verdict = "legend" if table.is_scale_legend(own) else ""
         if verdict:
             found |= dict.fromkeys(block, verdict)
-        elif own:
+        elif own and own[0] not in table.surplus:
             break
     return found
 
@@ -138,27 +135,3 @@ def heads_next_codes(table: Table, row: int) -> bool:
             is_inside = re.match(rf"{re.escape(stem)}([-._]\w|(?<=[^\W\d])\d)", following)
             return bool(stem and is_inside and own != following)
     return False
-
-
-def _repetition(table: Table, block: list[int], rated: list[int]) -> str:
-    """Whether a title announces rows from above again, sorted or rated after the actions."""
-    sheet = table.sheet
-    lines = [_texts(table, row) for row in block if row < rated[0]]
-    title = " ".join(texts[0] for texts in lines if len(texts) == 1)
-    is_extract = mentions(title, "rows", "extract")
-    if not (is_extract or mentions(title, "rows", "rerated")):
-        return ""
-    columns = table.having("mode", "rating") if is_extract else table.having("mode")
-
-    def key(row: int) -> tuple[str, ...]:
-        cells = (sheet.shown(row, column.index) for column in columns)
-        return tuple(
-            str(number_in(cell)) if looks_like_rating(cell) else plain(text_of(cell))
-            for cell in cells
-            if not is_blank(cell)
-        )
-
-    above = {key(row) for row in table.rated_rows if row < block[0]}
-    if not all(key(row) in above for row in rated):
-        return ""
-    return "extract" if is_extract else "revised"

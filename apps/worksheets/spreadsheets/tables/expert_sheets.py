@@ -2,6 +2,7 @@
 
 import re
 
+from apps.worksheets.spreadsheets.files.cards import SHEET_NAME
 from apps.worksheets.spreadsheets.files.grid import text_of
 from apps.worksheets.spreadsheets.layout import Role
 from apps.worksheets.spreadsheets.tables.comparing import Contents
@@ -40,12 +41,25 @@ def expert_sheets(found: list[Contents]) -> list[Contents]:
         is_version = each not in plainly and (
             re.search(r"\d", each.name) or any(mentions(each.name, *words) for words in _NO_EXPERTS)
         )
+        is_version = is_version or (each not in plainly and not _may_be_expert(each, found))
         shared = len(own & everything) / max(len(own if each in plainly else everything), 1)
         if is_version or shared < 0.7 or each.factors != found[0].factors:
             return []
         if any(column.expert for column in each.table.columns):
             return []
     return found
+
+
+def _may_be_expert(sheet: Contents, found: list[Contents]) -> bool:
+    """An expert's sheet has a short name, and ratings of its own in the same form as the others."""
+
+    def ratings(each: Contents) -> list[dict[str, str]]:
+        return [row.ratings for row in each.rated]
+
+    is_copy = any(each is not sheet and ratings(each) == ratings(sheet) for each in found)
+    families = [{c.family for c in each.table.columns} - {"note", "ignore"} for each in found]
+    is_named = len(sheet.name.split()) < 4 and sheet.name != SHEET_NAME
+    return is_named and not is_copy and all(own == families[0] for own in families)
 
 
 def _texts(table: Table, roles: list[Role]) -> set[str]:

@@ -1,7 +1,5 @@
 """Finds the table in a sheet, and any tables that follow it."""
 
-from itertools import product
-
 from apps.engine.errors import InputError
 from apps.worksheets.spreadsheets.columns.profiles import profile_columns
 from apps.worksheets.spreadsheets.columns.roles import map_columns
@@ -12,7 +10,6 @@ from apps.worksheets.spreadsheets.ratings.cells import (
     is_blank,
     looks_like_rating,
 )
-from apps.worksheets.spreadsheets.tables.comparing import Contents, is_extract
 from apps.worksheets.spreadsheets.tables.header import (
     factor_columns,
     header_around,
@@ -29,12 +26,12 @@ from apps.worksheets.spreadsheets.tables.table import Table
 from apps.worksheets.spreadsheets.tables.transposed import upright
 from apps.worksheets.spreadsheets.vocabulary import (
     is_filler,
-    mentions,
     plain,
     text_roles,
 )
 
 _MAX_TABLES = 50
+_FOLLOWS = "It is read as a further part."
 
 
 def find_table(sheet: Sheet, layout: Layout) -> Table:
@@ -53,13 +50,11 @@ def find_table(sheet: Sheet, layout: Layout) -> Table:
 
 
 def _add_beside(first: Table, table: Table, place: str) -> None:
-    if table.raters != first.raters or is_extract(Contents(table), Contents(first)):
-        message = "Another table begins here and was not read."
-    else:
-        message = "Another table begins here. Its rows follow those on its left."
+    if table.raters == first.raters:
+        table.remarks.note("other-table", "Another table begins here. " + _FOLLOWS, place)
         first.following += [table, *table.following]
-        first.remarks.extend(table.remarks)
-    first.remarks.note("other-table", message, place)
+    else:
+        first.remarks.note("other-table", "Another table begins here and was not read.", place)
 
 
 def _first_table(sheet: Sheet, layout: Layout) -> Table:
@@ -79,14 +74,9 @@ def _first_table(sheet: Sheet, layout: Layout) -> Table:
 
 
 def _following(first: Table, remarks: Remarks) -> list[Table]:
-    """The tables below that rate other failure modes on the same factors."""
-
-    def names(table: Table) -> set[str]:
-        cells = product(table.rated_rows, [column.index for column in table.having("mode")])
-        return {plain(text_of(table.sheet.shown(*cell))) for cell in cells}
-
+    """The tables below that rate the same factors."""
     found: list[Table] = []
-    sheet, above, main = first.sheet, first, Contents(first)
+    sheet, above = first.sheet, first
     while above.end is not None and len(found) < _MAX_TABLES:
         header = [row for row in header_around(sheet, above.end) if row not in above.rated_rows]
         table = align_rows(_table_under(sheet, header or [above.end], []))
@@ -95,16 +85,10 @@ def _following(first: Table, remarks: Remarks) -> list[Table]:
         if last - 1 not in sheet.rows and len(cells := list(sheet.filled(last))) == 1:
             table.title = " ".join(text_of(cells[0][1]).split())
             above.rows.pop()
-        own = names(table)
-        is_repeat = len(own & names(first)) * 2 > len(own) or any(
-            mentions(table.title, "rows", kind) for kind in ("extract", "rerated")
-        )
-        is_alike = table.quality[1] and table.raters == first.raters and not first.having("expert")
-        is_repeat = is_repeat or (is_alike and is_extract(Contents(table), main))
-        if is_alike and not is_repeat and not table.remarks.questions:
-            message = "A table with other columns begins here. Its rows follow those above."
-            remarks.note("other-table", message, sheet.place(above.end), above.end)
-            remarks.extend(table.remarks)
+        is_alike = table.quality[0] and table.raters == first.raters and not first.having("expert")
+        if is_alike and table.is_worksheet and not table.remarks.questions:
+            message = "A table with other columns begins here. " + _FOLLOWS
+            table.remarks.note("other-table", message, sheet.place(above.end), above.end)
             found.append(table)
         else:
             _note_other_table(sheet, above.end, remarks)

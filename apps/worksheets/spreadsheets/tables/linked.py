@@ -6,7 +6,7 @@ from dataclasses import replace
 from apps.worksheets.spreadsheets.context.control_plan import plan_columns
 from apps.worksheets.spreadsheets.files.grid import Cell, Sheet, column_letter, text_of
 from apps.worksheets.spreadsheets.layout import Column, Remarks
-from apps.worksheets.spreadsheets.tables.comparing import Contents, likeness, repeats
+from apps.worksheets.spreadsheets.tables.comparing import Contents, Index, likeness
 from apps.worksheets.spreadsheets.tables.table import Table
 from apps.worksheets.spreadsheets.vocabulary import mentions, plain, text_roles
 
@@ -123,7 +123,7 @@ def _by_name(own: Contents, theirs: Contents) -> tuple[_Links, Column] | None:
         return None
     links: _Links = {}
     named: dict[int, set[str]] = {}
-    pairs = repeats(theirs.subjects, own.subjects)
+    pairs = Index(own.subjects).pairs(theirs.subjects)
     for row, same in pairs:
         links.setdefault(same.row, []).append(row.row)
         named.setdefault(same.row, set()).add(row.name)

@@ -29,8 +29,9 @@ _SKIPPED = {
     "footer": "it stands below the table",
     "furniture": "it is a page's header or footer",
     "legend": "it explains the scale",
-    "extract": "it repeats rows from above",
-    "revised": "it rates rows from above again, after the actions",
+    "extract": "it repeats other rows",
+    "unclear": "it may repeat other rows, or be an example",
+    "revised": "it rates other rows again, after the actions",
     "nameless": "it has ratings, but no text",
     "stray": "it names no failure mode",
 }
@@ -54,7 +55,7 @@ class RowSorter:
             for index, role in self.roles.items()
             if role not in ("rating", "revised", "rpn", "code", "weight", "status")
         ]
-        self.appendix = appendix_rows(table)
+        self.appendix = table.surplus | appendix_rows(table)
         self.rated = set(table.rated_rows) - set(self.appendix)
         self.last_rated = max(self.rated, default=None)
         above = self.sheet.rows_between(0, table.rows[0] if table.rows else 0)[-30:]

@@ -1,8 +1,8 @@
 """Chooses the sheets to read: one, one per expert, or the parts of one FMEA."""
 
+import re
 from contextlib import suppress
-from functools import cache
-from itertools import product
+from itertools import chain, product
 
 from apps.engine.errors import InputError
 from apps.engine.limits import MAX_FAILURE_MODES, MAX_RATINGS, check_counts
@@ -13,16 +13,16 @@ from apps.worksheets.spreadsheets.layout import Layout, Question, Remarks
 from apps.worksheets.spreadsheets.legends.finding import find_legends
 from apps.worksheets.spreadsheets.ratings.cells import number_in
 from apps.worksheets.spreadsheets.ratings.scale_names import RANGE
-from apps.worksheets.spreadsheets.tables.comparing import Contents, is_extract, repeats
+from apps.worksheets.spreadsheets.tables.blocks import blocks_of, judge
+from apps.worksheets.spreadsheets.tables.comparing import Contents, Index
 from apps.worksheets.spreadsheets.tables.expert_sheets import expert_sheets
 from apps.worksheets.spreadsheets.tables.finding import find_table
 from apps.worksheets.spreadsheets.tables.header import names_expert
 from apps.worksheets.spreadsheets.tables.linked import with_linked_columns
 from apps.worksheets.spreadsheets.tables.table import Table
 from apps.worksheets.spreadsheets.vocabulary import (
-    is_spare,
+    is_only,
     is_word,
-    mentions,
     plain,
     which_mentioned,
 )
@@ -38,7 +38,7 @@ def choose_tables(workbook: Workbook, layout: Layout, remarks: Remarks) -> list[
     sheets = [sheet for sheet in workbook.sheets if sheet.rows]
     named = list(dict.fromkeys(_named(workbook, name) for name in layout.sheets))
     if len(sheets) == 1:
-        return [_within_limits(find_table(sheets[0], layout))]
+        return [_sifted(_within_limits(find_table(sheets[0], layout)), [], layout)]
     found = _tables_in(sheets, named)
     contents = [Contents(found[sheet]) for sheet in named or found]
     chosen = contents if named else _choose(contents, remarks)
@@ -53,17 +53,39 @@ def choose_tables(workbook: Workbook, layout: Layout, remarks: Remarks) -> list[
     if named or layout.header_rows is not None or layout.columns:
         rest = [_mapped_like(first, table, originals[table]) for table in rest]
     if not are_parts:
-        return [first, *map(_within_limits, rest)]
+        return [_sifted(_within_limits(table), [], layout) for table in (first, *rest)]
     rest = [_completed(table, table.sheet, others, Layout()) for table in rest]
-    for table in (first, *rest):
+    listed = _names([table.sheet for table in (first, *rest)])
+    remarks.note("sheets-joined", f"Read as the parts of one FMEA: {listed}.")
+    return [_sifted(first, rest, layout)]
+
+
+def _sifted(first: Table, rest: list[Table], layout: Layout) -> Table:
+    """The first table with all further parts, and without the blocks that are no part."""
+    blocks = [block for table in (first, *rest) for block in blocks_of(table)]
+    declared = {row - 1 for row in (*layout.skip_rows, *layout.keep_rows)}
+    unclear = []
+    for block, verdict in judge(blocks, keeps_sheets=True).items():
+        if verdict != "unclear" or declared.isdisjoint(block.lines):
+            block.table.surplus |= dict.fromkeys(block.lines, verdict)
+            unclear += [block] * (verdict == "unclear")
+    if unclear:
+        places = "; ".join(
+            f"{b.rows[0].row + 1}-{b.rows[-1].row + 1}" + f' ("{b.title[:60]}")' * bool(b.title)
+            for b in sorted(unclear, key=blocks.index)
+        )
+        message = f"Rows {places} may only be a summary or an example. Are they to be left out?"
+        first.remarks.questions.append(Question("skip_rows", message))
+    for table in (first, *rest) if rest else ():
         table.title = table.title or " ".join(table.sheet.name.split())
     for table in rest:
         first.following += [table, *table.following]
         first.linked += table.linked
+    for table in list(first.following):
+        if table.rated_rows and table.surplus.keys() >= set(table.rated_rows):
+            table.remarks.notes = []
         first.remarks.notes += table.remarks.notes
-    listed = _names([table.sheet for table in (first, *rest)])
-    remarks.note("sheets-joined", f"Read as the parts of one FMEA: {listed}.")
-    return [first]
+    return first
 
 
 def _tables_in(sheets: list[Sheet], named: list[Sheet]) -> dict[Sheet, Table]:
@@ -155,28 +177,45 @@ def _choose(found: list[Contents], remarks: Remarks) -> list[Contents]:
         remarks.note("sheet-chosen", f"No sheet has all the ratings; {place} was read.")
         return [listed]
     for is_wanted in (
-        # A table with S, O, D and an RPN is a worksheet, whatever it calls its rows.
-        lambda c: (
-            c.table.quality[1]
-            or (len(c.factors) > 2 and c.table.having("rpn") and c.table.having("mode"))
-        ),
+        lambda c: c.table.is_worksheet,
         lambda c: c.table.quality[3] or not _is_criteria(c.table),
         lambda c: not c.table.sheet.hidden,
-        lambda c: not is_spare(c.name),
+        lambda c: c.name != SHEET_NAME or _outdo_tables(c, found),
         lambda c: not c.table.sheet.too_long,
         lambda c: names_expert(c.name) or _has_whole_row(c.table),
         lambda c: names_expert(c.name) or not _is_computed(c),
     ):
         real = list(filter(is_wanted, real)) or real
-    if len(real) > 1 and (experts := expert_sheets(real)):
+    if any(len(each.factors) > 2 and each.table.quality[3] for each in real):
+        # A list of project risks beside the FMEA is not one of its parts.
+        real = [each for each in real if len(each.factors) > 2 or each.table.quality[3]]
+    plainly = [each for each in real if not is_only(each.name, "sheets", "spare")]
+    if len(plainly) > 1 and (experts := expert_sheets(plainly)):
         message = f"Read as one sheet per expert: {_names([c.table.sheet for c in experts])}."
         remarks.note("experts-assumed", message)
         return experts
     # "FMEA (old)" gives way to "FMEA", but "Old line" is a subject of its own.
     names = {plain(each.name) for each in real}
     real = [each for each in real if _current_name(each.name) not in names]
-    real = _without_extracts(real)
-    return real if len(real) == 1 or _are_one_study(real) else _ask(real, remarks)
+    blocks = {each: blocks_of(each.table) for each in real}
+    verdicts = judge(list(chain(*blocks.values()))) if len(real) > 1 else {}
+    said = {each: set(map(verdicts.get, blocks[each])) for each in real}
+    sure = [each for each in real if None in said[each]]
+    possible = [each for each in real if said[each] & {None, "unclear"}]
+    is_one_study = len(sure) == 1 or _are_one_study(sure)
+    if not is_one_study or sure != possible:
+        _ask(possible, remarks)
+    return sure if is_one_study else sure[:1]
+
+
+def _outdo_tables(cards: Contents, found: list[Contents]) -> bool:
+    """Whether a document's sections rate more than its tables do. Mostly they only describe."""
+    tables = [each for each in found if each is not cards and each.table.is_worksheet]
+    whole = [
+        row for row in cards.rated_among(cards.table.rows) if row.ratings.keys() == cards.factors
+    ]
+    is_regular = len(whole) > max(0.7 * len(cards.subjects), 2)
+    return is_regular and len(whole) > 1.2 * max((len(each.rated) for each in tables), default=0)
 
 
 def _is_criteria(table: Table) -> bool:
@@ -212,38 +251,27 @@ def _merit(table: Table) -> tuple[bool, bool, int, int]:
     return bool(table.rows), table.quality[3], table.quality[2], len(table.rows)
 
 
-def _without_extracts(found: list[Contents]) -> list[Contents]:
-    """An extract may draw on several parts. Of two copies, the fuller or earlier one stays."""
-
-    @cache
-    def fullness(each: Contents) -> tuple[bool, int, int, int]:
-        is_plain = not (each.is_rerating or mentions(each.name, "rows", "extract"))
-        return is_plain, len(each.rated), len(each.table.columns), -found.index(each)
-
-    kept = list(found)
-    for part in sorted(found, key=fullness) if len(found) > 1 else ():
-        rest = sorted((each for each in kept if each is not part), key=fullness, reverse=True)
-        is_summary = len(rest) > 1 and (len(rest) < 10 or not fullness(part)[0])
-        wholes = [*rest[:3], Contents.of(rest)] if is_summary else rest[:3]
-        if any(is_extract(part, whole) for whole in wholes):
-            kept.remove(part)
-    return kept
+def _have_one_form(found: list[Contents]) -> bool:
+    return all(
+        each.table.raters == found[0].table.raters
+        and each.rated
+        and not (each.table.settings or each.table.having("expert", "factor"))
+        and not names_expert(each.name)
+        for each in found
+    )
 
 
 def _are_parts(found: list[Contents]) -> bool:
     """Whether they rate other failure modes on the same factors. Experts rate the same ones."""
-    first, earlier = found[0].table, list(found[0].subjects)
-    for each in found:
-        table = each.table
-        if table.settings or table.having("expert", "factor") or table.raters != first.raters:
-            return False
-        if names_expert(each.name) or not each.rated:
-            return False
+    if not _have_one_form(found):
+        return False
+    earlier, repeated = list(found[0].subjects), 0
     for each in found[1:]:
-        if len(repeats(each.subjects, earlier)) * 2 >= min(len(each.subjects), len(earlier)):
-            return False
+        known, codes = Index(earlier).pairs(each.subjects), {row.code for row in earlier}
+        has_own_codes = "" not in codes and codes.isdisjoint(row.code for row in each.subjects)
+        repeated += len(known) * 2 >= min(len(each.subjects), len(earlier)) and not has_own_codes
         earlier = [*each.subjects, *earlier[:200]]
-    return True
+    return repeated < len(found) - 1
 
 
 def _are_one_study(found: list[Contents]) -> bool:
@@ -260,10 +288,22 @@ def _are_one_study(found: list[Contents]) -> bool:
 
     if not _are_parts(found) or any(each.table.remarks.questions for each in found):
         return False
-    if any(mentions(c.name, "sheets", "edition") or c.name == SHEET_NAME for c in found):
+    if any(c.name == SHEET_NAME or _is_edition(c.name) for c in found):
         return False
     told = [signs(each) for each in found]
     return all(len({own[key] for own in told} - {None}) < 2 for key in told[0])
+
+
+def _is_edition(name: str) -> bool:
+    """ "Pump rev B" and "Old" are, but "Backup server" is not."""
+    return (
+        is_only(name, "sheets", "edition")
+        or any(
+            is_word(word, "sheets", "edition")
+            for word in re.sub(r"\b\w\b|\d", "", plain(name)).split()[-1:]
+        )
+        or bool(re.search(r"(?i)\bv\d|^copy of", name))
+    )
 
 
 def _has_whole_row(table: Table) -> bool:

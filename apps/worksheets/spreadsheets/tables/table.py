@@ -29,6 +29,8 @@ class Table:
     title: str = ""
     # The sheets in which some of its columns were looked up.
     linked: list[str] = field(default_factory=list)
+    # The rows that are an example or come a second time, each with the reason.
+    surplus: dict[int, str] = field(default_factory=dict)
 
     @property
     def project(self) -> ProjectFile | None:
@@ -94,6 +96,13 @@ class Table:
                 if len(levels) > 2 and (levels == steps[::-1] or (is_level and levels == steps)):
                     return True
         return False
+
+    @property
+    def is_worksheet(self) -> bool:
+        """A table with S, O, D and an RPN is one, whatever it calls its rows."""
+        return self.quality[1] or bool(
+            self.quality[2] > 2 and self.having("rpn") and self.having("mode")
+        )
 
     @property
     def quality(self) -> tuple[bool, bool, int, bool]:
