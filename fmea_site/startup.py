@@ -1,5 +1,6 @@
 """What every command that uses the database does first."""
 
+import atexit
 import gc
 import os
 import sys
@@ -11,7 +12,7 @@ import django
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
-from django.db import DatabaseError, DataError, IntegrityError, connection
+from django.db import DatabaseError, DataError, IntegrityError, connection, connections
 from django.db.migrations.exceptions import MigrationSchemaMissing
 from django.db.migrations.executor import MigrationExecutor
 
@@ -25,13 +26,17 @@ def load_site() -> None:
     """Read the settings and load the apps. Models can be imported only after this."""
     # Not setdefault: the variable may be left over from another Django project.
     os.environ["DJANGO_SETTINGS_MODULE"] = "fmea_site.settings"
+    # A large project is many small dictionaries without cycles, which the collector's default
+    # threshold makes it search again and again while they are being built.
+    gc.set_threshold(10_000)
     try:
         django.setup()
     except ImproperlyConfigured as error:
         raise InputError("", str(error)) from error
-    # A large project is many small dictionaries without cycles, which the collector's default
-    # threshold makes it search again and again while they are being built.
-    gc.set_threshold(10_000)
+    # The loaded code is no garbage. Searching it would slow down migrations and the exit.
+    gc.freeze()
+    # Only a closed SQLite database has all its data in one file.
+    atexit.register(connections.close_all)
 
 
 def migrate() -> None:

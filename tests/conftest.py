@@ -11,6 +11,14 @@ from tests.builders import project_file
 
 pytest_plugins = ["tests.browser.chromium", "tests.jobs.fixtures", "tests.system.fixtures"]
 
+_LONG = ("tests/api/test_fuzzing.py", "tests/access/", "tests/system/", "tests/browser/")
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """Long tests come first, so that parallel processes end together, on short ones."""
+    items.sort(key=lambda item: not item.nodeid.startswith(_LONG))
+
 
 def pytest_collection_finish():
     """Collect garbage as the server does, and do not search the loaded modules for it."""

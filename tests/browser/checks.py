@@ -3,9 +3,10 @@
 import os
 from pathlib import Path
 
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 
-_axe = Axe()
+# The whole result, with all that passed, takes half as long to fetch as the check takes.
+_RUN_AXE = "axe.run({resultTypes: ['violations']}).then((result) => result.violations)"
 
 
 def save_screenshot(page, name, **options):
@@ -18,7 +19,8 @@ def check_page(page, name):
 
     With FMEA_TEST_SCREENSHOTS set to a folder, it also saves the page there at both widths.
     """
-    violations = _axe.run(page).response["violations"]
+    page.evaluate(AXE_SCRIPT)
+    violations = page.evaluate(_RUN_AXE)
     serious = [
         (violation["id"], violation["nodes"][0]["html"][:200])
         for violation in violations

@@ -13,13 +13,15 @@ _WATCH_POLICY = """document.addEventListener("securitypolicyviolation", (event) 
     console.error(`Content Security Policy: ${event.violatedDirective} ${event.blockedURI}`))"""
 
 
-def chromium_path():
-    return os.environ.get("FMEA_TEST_CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), "")
+def chromium_path(*preferred):
+    found = filter(None, map(shutil.which, (*preferred, *_NAMES)))
+    return os.environ.get("FMEA_TEST_CHROMIUM") or next(found, "")
 
 
 @pytest.fixture(scope="session")
 def chromium():
-    if not (path := chromium_path()):
+    # The same engine without the window, which the full browser builds for each context.
+    if not (path := chromium_path("chromium-headless-shell")):
         missing("Chromium")
     expect.set_options(timeout=20_000)
     with sync_playwright() as playwright:

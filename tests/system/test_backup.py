@@ -88,6 +88,7 @@ def test_a_backup_taken_while_experts_rate_restores_and_serves(
 def test_moving_to_postgresql_and_back_changes_no_value(install, postgres, tmp_path):
     first = with_database_of(RELEASES[-1], install)
     first.run("token", "lead@example.org")
+    assert not (first.folder / "data" / "fmea.sqlite3-wal").exists()
     original, file = contents(first), tmp_path / "backup.zip"
     second, third = install(DATABASE_URL=postgres.new_database()), install()
     for source, target in ((first, second), (second, third)):

@@ -97,7 +97,8 @@ def test_a_wrongly_created_database_is_explained(install, postgres):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="limits another process's files")
 def test_a_full_disk_is_named_and_can_be_backed_up(ready, tmp_path):
-    site = ready()
+    # Python would keep a compiled module that the limit has cut short.
+    site = ready(PYTHONDONTWRITEBYTECODE="1")
     server = psutil.Process(site.serve().popen.pid)
     project = import_project(site.api())
     rename = {"method": "PATCH", "url": f"projects/{project}/", "json": {"name": "Pump"}}
@@ -112,7 +113,6 @@ def test_a_full_disk_is_named_and_can_be_backed_up(ready, tmp_path):
     eventually(lambda: site.get("/readyz").ok)
     site.server.stop()
 
-    site.env["PYTHONDONTWRITEBYTECODE"] = "1"
     backup = f"""
 import resource
 from fmea_site import cli
