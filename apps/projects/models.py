@@ -123,7 +123,7 @@ class Logo(models.Model):
 
 
 class SourceLook(models.Model):
-    """How the imported sheet looked. It never changes, so it serves every revision too."""
+    """How the imported sheet looked. It serves every revision, so what it shows never changes."""
 
     project = models.OneToOneField(Project, models.CASCADE, related_name="source_look")
     # As in a project file.

@@ -35,7 +35,7 @@ class ChoicesQuery(SheetQuery):
         "file is no download of this project and no id is given, and otherwise `ask`.",
     )
     deletions: Literal["keep", "take"] = Field(
-        "keep", description="For all other `deletions`. With `take`, a changed row is a conflict."
+        "keep", description="For all other `deletions`. With `take`, a changed one is a conflict."
     )
 
     def choices(self, *, is_download: bool) -> Choices:
@@ -116,15 +116,24 @@ class MergeDifference(SheetChange):
 
 
 class RowDeletion(MergeDifference):
-    changed: bool = Field(description="Whether the project has changed the row meanwhile.")
+    changed: bool = Field(description="Whether the project has changed it meanwhile.")
+
+
+class RowMatch(MergeDifference):
+    likely: bool = Field(description="Whether its neighbours and cells leave little doubt.")
 
 
 class SheetUpdate(SheetPreview):
     changes: list[SheetChange]
     three_way: bool = Field(description="Whether a download or an earlier import is the base.")
     conflicts: list[MergeDifference] = Field(description="What both sides changed since then.")
+    matches: list[RowMatch] = Field(
+        description="New rows that may be missing ones, rewritten. `take` makes them the same row."
+    )
     kept: list[MergeDifference] = Field(description="What only the project changed since then.")
-    deletions: list[RowDeletion] = Field(description="Rows that were deleted in the file.")
+    deletions: list[RowDeletion] = Field(
+        description="Rows, actions and ratings that were deleted in the file."
+    )
     notices: list[str]
     absent: list[str] = Field(description="Failure modes that the sheet lacks, and that are kept.")
     blocker: str = Field(description="Why it cannot be applied; empty if it can.")

@@ -13,6 +13,7 @@ from apps.projects.models import Project
 from apps.transfer.importing import import_project
 from apps.transfer.merging.plan import Plan
 from apps.transfer.spreadsheets import services
+from apps.transfer.spreadsheets.incoming import is_download
 from apps.worksheets.project_file import ProjectFile, parse, unknown_keys
 from apps.worksheets.spreadsheets import Reading
 
@@ -39,6 +40,7 @@ def _update(reading: Reading, plan: Plan) -> schemas.SheetUpdate:
         plan,
         changes=changes,
         conflicts=[schemas.MergeDifference.of(each) for each in plan.conflicts],
+        matches=[schemas.RowMatch.of(each, likely=each.side != "both") for each in plan.matches],
         kept=[schemas.MergeDifference.of(each) for each in plan.kept],
         deletions=[schemas.RowDeletion.of(d, changed=d.side == "both") for d in plan.deletions],
         blocker=plan.blocker or plan.unsettled,
@@ -94,7 +96,8 @@ class Update(_UploadEndpoint, ProjectEndpoint):
 
         Rows are matched by code, and either all of it is saved or none. Only what was edited in
         the file since its download, or since the last import, is applied. `take`, `keep` and
-        `conflicts` settle what both sides changed. A row is removed only if you ask for it.
+        `conflicts` settle what both sides changed. A row, action or rating is removed only if you
+        ask for it.
         """
         upload = upload_in(self.request, query)
         reading = _read(upload, self.project)
@@ -103,7 +106,7 @@ class Update(_UploadEndpoint, ProjectEndpoint):
             self.project,
             reading,
             digest=upload.query.digest,
-            choices=upload.query.choices(is_download=services.is_download(self.project, reading)),
+            choices=upload.query.choices(is_download=is_download(self.project, reading)),
         )
         return _update(reading, plan)
 
@@ -114,5 +117,5 @@ class UpdatePreview(_UploadEndpoint, ProjectEndpoint):
         """See what a spreadsheet would change in a project, without changing it."""
         upload = upload_in(self.request, query)
         reading = _read(upload, self.project)
-        choices = upload.query.choices(is_download=services.is_download(self.project, reading))
+        choices = upload.query.choices(is_download=is_download(self.project, reading))
         return _update(reading, services.plan_update(self.actor, self.project, reading, choices))

@@ -5,18 +5,18 @@ from itertools import product
 from apps.documents.forms.bands import LOGO, PADDING, Band, Cell, Ruler
 from apps.documents.forms.filling import Filled
 from apps.documents.forms.heads import field_rows
-from apps.worksheets.project_file.look import Look
+from apps.worksheets.project_file.look import TITLE, Look
 
 
 def own_heads(filled: Filled, look: Look, widths: list[float], ruler: Ruler) -> tuple[Band, Band]:
     """Fields that were added since the import stand between the two."""
-    values = {key: text for _, key, text in filled.header}
+    values = {key: text for _, key, text in filled.header} | {TITLE: filled.form.title}
     names, top = [ruler.named(style) for style in look.styles], look.heading_row
     cells = [
         Cell(
             *(own.column, own.row, own.text + values.get(own.field, ""), own.across, own.down),
             names[own.style],
-            (own.field, own.text) if own.field else None,
+            (own.field, own.text) if own.field not in ("", TITLE) else None,
         )
         for own in look.cells
     ]

@@ -10,12 +10,21 @@ from apps.projects.models import Event, Project
 from apps.worksheets.baseline import BLANK, Key, cell_hash
 from apps.worksheets.project_file import FailureModeRecord
 
-_CHANGES = ("failure_mode.changed", "rating.set", "rating.cleared", "action.changed")
+_CHANGES = (
+    "failure_mode.changed",
+    "rating.set",
+    "rating.cleared",
+    "action.changed",
+    "title_block.changed",
+)
 _ADDITIONS = ("failure_mode.added", "action.added")
 
 
 class EditHistory:
-    """Rows go by the project's codes. `experts` has the project's code for each incoming one."""
+    """Rows go by the project's codes. `experts` has the project's code for each incoming one.
+
+    A field of the title block has no row's code, and the key ("header", field).
+    """
 
     def __init__(self, project: Project, experts: Mapping[str, str]) -> None:
         self._project, self._experts = project, experts
@@ -72,7 +81,12 @@ def _changed_cells(events: QuerySet[Event]) -> Iterator[tuple[Key, str, object]]
     fields = ("kind", "via", "failure_mode", "expert", "before", "after")
     for kind, via, code, expert, *values in events.order_by("id").values_list(*fields).iterator():
         before, after = map(_cells, values)
-        family = {"rating": ("ratings", expert), "action": ("actions",)}.get(kind.split(".")[0], ())
+        families = {
+            "rating": ("ratings", expert),
+            "action": ("actions",),
+            "title_block": ("header",),
+        }
+        family = families.get(kind.split(".")[0], ())
         # An action's event also repeats what names the action.
         for key in before if kind == "action.changed" else before | after:
             if before.get(key) != after.get(key):

@@ -11,12 +11,19 @@ from apps.transfer.merging.three_way import Choices, Difference
 _SHOWN = 300
 
 
-def choices_in(data: QueryDict) -> Choices:
-    def ids(answer: str) -> list[str]:
-        names = (name for name in data if name.startswith("choice-") and data[name] == answer)
-        return [name.removeprefix("choice-") for name in names]
+def _ids(data: QueryDict, prefix: str, answer: str) -> list[str]:
+    names = (name for name in data if name.startswith(prefix) and data[name] == answer)
+    return [name.removeprefix(prefix) for name in names]
 
-    choices = Choices.of(ids("take"), ids("keep"), data.get("conflicts"))
+
+def same_rows(data: QueryDict) -> str:
+    """The ids of the matches that the user has confirmed, joined by dots."""
+    return ".".join(_ids(data, "same-", "yes"))
+
+
+def choices_in(data: QueryDict) -> Choices:
+    take = _ids(data, "choice-", "take") + _ids(data, "same-", "yes")
+    choices = Choices.of(take, _ids(data, "choice-", "keep"), data.get("conflicts"))
     return replace(choices, deletions="take" if data.get("deletions") else "ask")
 
 

@@ -8,6 +8,7 @@ from apps.projects.models import Project
 from apps.transfer.merging.ordering import woven
 from apps.transfer.merging.plan import Plan
 from apps.transfer.merging.three_way import Incoming
+from apps.transfer.merging.title_merging import title_lines
 from apps.transfer.models import LastImport
 from apps.worksheets.baseline import Baseline, Key, field_hashes, hashes_of
 from apps.worksheets.columns import BY_KEY
@@ -30,7 +31,7 @@ def as_first_import(file: ProjectFile) -> ProjectFile:
     ]
     experts = {} if file.anonymous else {expert.code: expert.code for expert in file.experts}
     baseline = Baseline.of_hashes("", ((r.code, _by_expert(hashes_of(r), experts)) for r in rows))
-    baseline = replace(baseline, header=field_hashes(file.header))
+    baseline = replace(baseline, header=field_hashes(file.header | title_lines(file)))
     last = LastImportRecord.model_construct(**baseline.to_json())
     return file.model_copy(update={"failure_modes": rows, "last_import": last})
 
@@ -41,6 +42,7 @@ def remember(project: Project, incoming: Incoming, plan: Plan, codes: Mapping[st
     experts = {} if project.anonymous else plan.expert_codes
     actions = project.actions.values_list("failure_mode__code", "what", "number")
     numbers = {(code, what): number for code, what, number in actions}
+    rated = _by_expert(dict.fromkeys(incoming.columns, ""), experts)
     rows = {}
     for record, origin in plan.read:
         if code := codes.get(record.code, origin):
@@ -50,7 +52,7 @@ def remember(project: Project, incoming: Incoming, plan: Plan, codes: Mapping[st
                 for action in record.actions
             ]
             given = hashes_of(record.model_copy(update={"actions": numbered}))
-            old = before.hashes(origin).items()
+            old = (each for each in before.hashes(origin).items() if each[0] not in rated)
             rows[code] = {key: each for key, each in old if not _has_column(incoming, key)}
             rows[code] |= _by_expert(given, experts)
     earlier = {code: before.hashes(code) for code in plan.absent if code in before.rows}

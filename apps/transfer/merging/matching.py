@@ -17,7 +17,7 @@ _PLACES = [column.key for column in COLUMNS if column.family == "item"]
 _TEXTS = (("name", "item", "cause", "effect"), ("name", "item", "cause"), ("name", "cause"))
 # These are weaker keys. They count only if exactly one row on each side has them.
 _HINTS = (("name", "item"), ("name",), ("item", "cause", "effect"))
-_MOST_COMPARISONS = 40_000
+MOST_COMPARISONS = 40_000
 
 
 def _key(mode: FailureMode | FailureModeRecord, fields: Sequence[str]) -> tuple[str, ...]:
@@ -91,6 +91,12 @@ class Matches:
             self._by_last_import(made, fields)
             self._by_text(made, fields)
         self._by_spelling(made)
+        self._added_again(records)
+        # The rows that only their place could still match.
+        self.unknown = self._left(made)
+
+    def add(self, code: str, mode: FailureMode) -> None:
+        self._pair(code, mode, self._origin_of.get(mode.code))
 
     def _pair(self, code: str, mode: FailureMode | None, origin: str | None) -> None:
         if mode:
@@ -151,7 +157,7 @@ class Matches:
         last = self._last.keys() - set(self._incoming.earlier)
         missing = last - set(self.origins.values())
         left = self._left(records)
-        if 2 * len(missing) > len(last) or len(left) * len(missing) > _MOST_COMPARISONS:
+        if 2 * len(missing) > len(last) or len(left) * len(missing) > MOST_COMPARISONS:
             return
         scored = (
             (-likeness, index, origin)
@@ -164,6 +170,15 @@ class Matches:
             if origin in missing and left[index].code not in self.origins:
                 missing.remove(origin)
                 self._pair(left[index].code, self._known[origin], origin)
+
+    def _added_again(self, records: list[FailureModeRecord]) -> None:
+        """A row that the project deleted may have come back under a new code, in an import."""
+        gone = [r for r in records if r.code in self.origins and r.code not in self.rows]
+        taken = {mode.code for mode in self.rows.values()} | self._origin_of.keys()
+        new = (mode for mode in (self._existing if gone else ()) if mode.code not in taken)
+        free = {_key(mode, _TEXTS[0]): mode for mode in new}
+        for record in gone if self._incoming.is_own and not self._incoming.is_foreign else ():
+            self._pair(record.code, free.pop(_key(record, _TEXTS[0]), None), None)
 
     def _by_code(self, coded: list[FailureModeRecord], made: list[FailureModeRecord]) -> None:
         """A code yields to the text if it may have been copied with a row, or have lost zeros."""
@@ -203,7 +218,7 @@ class Matches:
             is_unique = len(codes) == len(free[key]) == 1 and ("name" in fields or all(key[1:]))
             if fields in _TEXTS or is_unique:
                 for code, mode in zip(codes, free[key], strict=False):
-                    self._pair(code, mode, self._origin_of.get(mode.code))
+                    self.add(code, mode)
 
 
 def match_expert(record: ExpertRecord, experts: list[Expert], *, by_code: bool) -> Expert | None:

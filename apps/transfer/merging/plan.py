@@ -13,7 +13,7 @@ from apps.projects.models import Expert, Factor, FailureMode, Project
 from apps.projects.services.parts import add_parts, create_parts
 from apps.projects.services.rows import change_rows
 from apps.reviews.models import Action
-from apps.reviews.services.actions import add_actions, update_action
+from apps.reviews.services.actions import add_actions, remove_action, update_action
 from apps.transfer.merging.ordering import store_order
 from apps.transfer.merging.three_way import Change, Difference
 from apps.transfer.merging.title_merging import store_title
@@ -36,8 +36,10 @@ class Plan:
     notices: list[str] = field(default_factory=list)
     # The codes of failure modes that the sheet lacks, and that are kept.
     absent: list[str] = field(default_factory=list)
-    # The rows that were deleted in the file. Those that the project changed have the side "both".
+    # What was deleted in the file. What the project has changed since has the side "both".
     deletions: list[Difference] = field(default_factory=list)
+    # New rows that may be missing ones, rewritten. A doubtful one has the side "both".
+    matches: list[Difference] = field(default_factory=list)
     removed: list[FailureMode] = field(default_factory=list)
     blocker: str = ""
     title_edits: dict[str, str] = field(default_factory=dict)
@@ -50,8 +52,10 @@ class Plan:
     # A cause, and the failure mode one level down that it stands for.
     links: list[tuple[str, str]] = field(default_factory=list)
     ratings: list[tuple[str, str, str, Rating]] = field(default_factory=list)
+    cleared_ratings: list[tuple[str, str, str]] = field(default_factory=list)
     new_actions: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
     action_edits: list[tuple[Action, dict[str, Any]]] = field(default_factory=list)
+    removed_actions: list[Action] = field(default_factory=list)
     # All rows, if they change places: a stored row's code, or a new row's incoming code in a tuple.
     order: list[str | tuple[str]] = field(default_factory=list)
     # Each row of a foreign sheet, with the project's numbers of its actions, and its code in the
@@ -78,7 +82,8 @@ class Plan:
     @cached_property
     def digest(self) -> str:
         """A hash of the changes and conflicts that the preview shows."""
-        shown = [*self.changes, *(each.id for each in (*self.conflicts, *self.deletions))]
+        asked = (*self.conflicts, *self.deletions, *self.matches)
+        shown = [*self.changes, *(each.id for each in asked)]
         return hashlib.sha256("".join(json.dumps(each) for each in shown).encode()).hexdigest()
 
 
@@ -107,6 +112,8 @@ def apply_plan(actor: Actor, project: Project, plan: Plan) -> dict[str, str]:
             (rows[modes[code]], {"lower_mode": modes.get(lower, "")}) for code, lower in plan.links
         ]
         change_rows(actor, project, links)
+    for action in progress.counted(plan.removed_actions, "Deleting the actions"):
+        remove_action(actor, action)
     if plan.new_actions:
         add_actions(actor, project, [(modes[code], values) for code, values in plan.new_actions])
     for action, changes in progress.counted(plan.action_edits, "Changing the actions"):
@@ -123,6 +130,12 @@ def apply_plan(actor: Actor, project: Project, plan: Plan) -> dict[str, str]:
             for mode, expert, factor, value in given
         )
         set_ratings(actor, project, ratings)
+    if plan.cleared_ratings:
+        cleared = (
+            {"failure_mode": mode, "expert": experts[expert], "factor": factor, "clear": True}
+            for mode, expert, factor in plan.cleared_ratings
+        )
+        set_ratings(actor, project, cleared)
     if plan.removed:
         rows_to_remove.send(Plan, actor=actor, project=project, rows=plan.removed)
     return modes

@@ -15,15 +15,16 @@ from apps.projects.services.parts import retired_codes
 from apps.reviews.models import Action
 from apps.reviews.records import rerating_records
 from apps.reviews.selectors.actions import actions_of
-from apps.transfer.merging.action_merging import ActionMerger
+from apps.transfer.merging.action_merging import ActionMerger, without_leftovers
 from apps.transfer.merging.edit_history import EditHistory
 from apps.transfer.merging.last_import import in_terms_of
 from apps.transfer.merging.matching import Matches, without_zeros
 from apps.transfer.merging.ordering import takes_order, together, woven
 from apps.transfer.merging.plan import Plan
 from apps.transfer.merging.rating_merging import RatingMerger
+from apps.transfer.merging.rewritten import rewritten_rows
 from apps.transfer.merging.row_merging import RowMerger
-from apps.transfer.merging.three_way import Change, Choices, Incoming, Merge, Side
+from apps.transfer.merging.three_way import DELETED, Change, Choices, Incoming, Merge, Side
 from apps.transfer.merging.title_merging import title_edits, with_edits
 from apps.worksheets import progress
 from apps.worksheets.baseline import BLANK, Key, cell_hash, cells_of, hashes_of
@@ -68,12 +69,14 @@ class _Planner:
     def plan(self) -> Plan:
         plan = self.result
         self._plan_title_block()
+        self._plan_rewritten_rows()
         added = []
         for index, record in enumerate(progress.counted(self.records, "Comparing the rows")):
             mode = self.matches.rows.get(record.code)
             if mode and mode.code in self.rerated and not self.incoming.is_exact:
                 record = from_paper(record, mode, panel=len(self.incoming.file.experts) != 1)
             base = self._base(record) if mode else {}
+            as_read, record = record, without_leftovers(record, base)
             self._enter(record)
             if mode:
                 plan.mode_codes[record.code] = mode.code
@@ -82,29 +85,27 @@ class _Planner:
             elif self._adds(record):
                 added.append(index)
             else:
-                self._note_as_read(record, [None] * len(record.actions))
+                self._note_as_read(record, {})
                 continue
             subject, stored = self._subject(record), self.stored_actions[mode.pk] if mode else []
             if mode or not self.incoming.baseline:
                 self.ratings.plan(subject, record, mode, base)
             new = self.actions.plan(subject, record.actions, stored, base)
             plan.new_actions += [(record.code, values) for values in new]
-            self._note_as_read(record, self.actions.numbers)
+            self._note_as_read(as_read, self.actions.numbers)
         self._plan_new_rows(added)
         self._plan_links()
         self.merge.enter(None)
         self._plan_order()
-        plan.action_edits = self.actions.edits
+        plan.action_edits, plan.removed_actions = self.actions.edits, self.actions.removed
         plan.differences = list(self.merge.differences.values())
         plan.blocker = plan.blocker or self.rows.conflict
         check_counts(failure_modes=len(self.existing) + len(plan.new_modes))
         if not self.incoming.form:
             self._plan_absent_rows()
+        self.ratings.plan_deletions()
+        plan.deletions = list(self.merge.deletions.values())
         self.ratings.add_notices()
-        for count, what in ((self.ratings.dropped, "Ratings"), (self.actions.dropped, "Actions")):
-            if count:
-                message = f"{what} that were deleted in the file are kept ({count:,})."
-                plan.notices.append(f"{message} Delete them in the worksheet.")
         return plan
 
     def _plan_title_block(self) -> None:
@@ -112,6 +113,30 @@ class _Planner:
         plan.title_edits = title_edits(project, self.incoming, self.merge)
         if len(with_edits(project.header, plan.title_edits)) > MAX_HEADER_FIELDS:
             plan.blocker = f"The title block would have more than {MAX_HEADER_FIELDS} fields."
+
+    def _plan_rewritten_rows(self) -> None:
+        """Only the user's choice makes two rows one. Every row of a foundation has its code."""
+        if not self.matches.unknown or self.incoming.form:
+            return
+        last = self.baseline.rows if self.baseline else {}
+        stored = {mode.code: mode for mode in self.existing}
+        order = [code for code in woven(list(last), list(stored)) if code in stored]
+        earlier = set(self.incoming.earlier)
+        rows = [stored[code] for code in order if code not in earlier]
+
+        def hashes(mode: FailureMode) -> tuple[dict[Key, str], bool]:
+            if self.baseline and mode.code in last:
+                return self.baseline.hashes(mode.code), True
+            return hashes_of(self._with_all_cells(mode)), False
+
+        for record, mode, is_likely in rewritten_rows(self.records, rows, self.matches, hashes):
+            what = f"Row {self.incoming.rows[record.code]}"
+            change = Change("failure_mode", mode.code, what, _summary(mode), _summary(record))
+            self.merge.enter(mode)
+            match = self.merge.decide("theirs" if is_likely else "both", change, usual=False)
+            self.result.matches.append(match)
+            if match.taken:
+                self.matches.add(record.code, mode)
 
     def _base(self, record: FailureModeRecord) -> dict[Key, str]:
         origin = self.matches.origins.get(record.code, "")
@@ -121,9 +146,9 @@ class _Planner:
         matches = self.matches
         self.merge.enter(matches.rows.get(record.code), matches.origins.get(record.code, ""))
 
-    def _note_as_read(self, record: FailureModeRecord, numbers: list[int | None]) -> None:
+    def _note_as_read(self, record: FailureModeRecord, numbers: dict[int, int]) -> None:
         if self.incoming.is_foreign:
-            pairs = zip(record.actions, numbers, strict=True)
+            pairs = ((action, numbers.get(id(action))) for action in record.actions)
             if actions := [each.model_copy(update={"number": number}) for each, number in pairs]:
                 record = record.model_copy(update={"actions": actions})
             self.result.read.append((record, self.matches.origins.get(record.code, "")))
@@ -152,7 +177,7 @@ class _Planner:
                 side, origins[record.code] = "both", origin
         if side != "theirs":
             subject = origins[record.code] if self.incoming.is_foreign else record.code
-            change = Change("failure_mode", subject, "Deleted row", "(deleted)", record.name)
+            change = Change("failure_mode", subject, "Deleted row", DELETED, record.name)
         return self.merge.takes(side, change, ("row", record.code))
 
     def _is_edited(self, record: FailureModeRecord) -> bool:
@@ -205,7 +230,7 @@ class _Planner:
 
     def _plan_absent_rows(self) -> None:
         """A row that the file had at the baseline is offered for deletion."""
-        plan, incoming, choices = self.result, self.incoming, self.merge.choices
+        plan, incoming = self.result, self.incoming
         present, earlier = set(plan.mode_codes.values()), set(incoming.earlier)
         # A list of ratings lacks unrated rows. A foundation's deletions are all conflicts.
         is_whole = incoming.is_foreign or not (incoming.is_exact or "factor" in incoming.roles)
@@ -213,17 +238,9 @@ class _Planner:
         for mode in (mode for mode in self.existing if mode.code not in present):
             if baseline and mode.code in baseline.rows and mode.code not in earlier:
                 is_changed = hashes_of(self._with_all_cells(mode)) != baseline.hashes(mode.code)
-                usual = choices.conflicts if is_changed else choices.deletions == "take"
-                what = "Row, changed in the project" if is_changed else "Row"
-                text = " · ".join(filter(None, (mode.name, mode.cause)))
+                change = Change("failure_mode", mode.code, "Row", _summary(mode), DELETED)
                 self.merge.enter(mode)
-                deletion = self.merge.decide(
-                    "both" if is_changed else "theirs",
-                    Change("failure_mode", mode.code, what, text, "(deleted)"),
-                    choices.deletions != "keep" and usual,
-                )
-                plan.deletions.append(deletion)
-                if deletion.taken:
+                if self.merge.deletes(change, is_changed=is_changed):
                     plan.removed.append(mode)
                     continue
             plan.absent.append(mode.code)
@@ -256,6 +273,10 @@ class _Planner:
             plan.order = woven(theirs, ours)
         elif plan.new_modes:
             plan.order = woven(ours, theirs)
+
+
+def _summary(row: FailureMode | FailureModeRecord) -> str:
+    return " · ".join(filter(None, (row.name, row.cause)))
 
 
 def _is_short(value: object) -> bool:

@@ -10,8 +10,8 @@ from apps.projects.records import shown_code
 from apps.transfer.merging.matching import match_expert
 from apps.transfer.merging.plan import Plan
 from apps.transfer.merging.row_merging import rating_text
-from apps.transfer.merging.three_way import Change, Incoming, Merge
-from apps.worksheets.baseline import Key, rating_value
+from apps.transfer.merging.three_way import DELETED, Change, Incoming, Merge
+from apps.worksheets.baseline import Key, cell_hash, rating_value
 from apps.worksheets.columns import SEVERITY
 from apps.worksheets.project_file import FailureModeRecord, Rating
 
@@ -28,8 +28,10 @@ class RatingMerger:
         self.outside = 0
         # By failure mode group and expert: the first row that changes its severity, and to what.
         self._severities: dict[tuple[str, str], tuple[str, Rating]] = {}
-        # How many of the project's ratings the copy held and no longer does.
-        self.dropped = 0
+        # The ratings that were deleted in the copy: row, expert, factor and hash in the baseline.
+        self._emptied: list[tuple[FailureMode, str, str, str]] = []
+        # The groups and experts that still have a severity in the copy.
+        self._with_severity: set[tuple[str, str]] = set()
         self._check_form()
         self._plan_factors()
         self._plan_experts()
@@ -74,8 +76,13 @@ class RatingMerger:
         is_own = self.incoming.is_own
         keys = self.incoming.baseline.keys if self.incoming.baseline else []
         exported = {part for key in keys if key[0] == "ratings" for part in key[1:2]}
-        for record in (record for record in self.file.experts if record.code in rating):
+        for record in self.file.experts:
             expert = match_expert(record, experts, by_code=is_own)
+            # One without ratings matters only if the copy had some and they were deleted.
+            if record.code not in rating and not (
+                is_own and record.code in exported and record.code in writable
+            ):
+                continue
             if expert is None and self.incoming.form:
                 raise InputError("file", f"its expert, {record.code}, is not on this panel")
             if (
@@ -150,12 +157,37 @@ class RatingMerger:
                     self.result.ratings.append(rating)
                     if group:
                         self._note_severity(group, expert, subject, value)
-        held = self.stored.get(mode.code, {}) if mode else {}
+        if mode:
+            self._note_emptied(record, mode, base)
+
+    def _note_emptied(
+        self, record: FailureModeRecord, mode: FailureMode, base: dict[Key, str]
+    ) -> None:
         for key in (key for key in base if key[0] == "ratings" and len(key) == 3):
-            is_gone = key[2] not in record.ratings.get(key[1], ())
-            self.dropped += is_gone and key[2] in held.get(
-                self.result.expert_codes.get(key[1], ""), ()
+            _, expert, factor = key
+            if factor in record.ratings.get(expert, ()):
+                if factor == SEVERITY and mode.mode_group:
+                    self._with_severity.add((mode.mode_group, expert))
+            elif self.incoming.has_emptied(record.code, key, base):
+                self._emptied.append((mode, expert, factor, base[key]))
+
+    def plan_deletions(self) -> None:
+        """Call it after all rows. A shared severity is deleted only if none of its rows has it."""
+        for mode, expert, factor, was in self._emptied:
+            group = mode.mode_group if factor == SEVERITY else ""
+            stored = self.stored.get(mode.code, {}).get(
+                self.result.expert_codes.get(expert, ""), {}
             )
+            is_asked = self.scope is None or factor in self.scope.get(mode.code, ())
+            is_held = (group, expert) in self._with_severity or (group, expert) in self._severities
+            if factor not in stored or not is_asked or is_held:
+                continue
+            what = f"{factor} by {self.labels[expert]}"
+            change = Change("rating", mode.code, what, rating_text(stored[factor]), DELETED)
+            is_changed = cell_hash(rating_value(stored, factor)) != was
+            self.merge.enter(mode)
+            if self.merge.deletes(change, group and ("mode_group", group), is_changed=is_changed):
+                self.result.cleared_ratings.append((mode.code, expert, factor))
 
     def _note_severity(self, group: str, expert: str, subject: str, value: Rating) -> None:
         first, other = self._severities.setdefault((group, expert), (subject, value))
@@ -205,7 +237,7 @@ class RatingMerger:
                 f"{self.outside:,} ratings are for cells that round {self.round.number} does not "
                 "ask for, and are left out."
             )
-        if plan.ratings and not self.round.is_open and not plan.blocker:
+        if (plan.ratings or plan.cleared_ratings) and not self.round.is_open and not plan.blocker:
             plan.blocker = (
                 f"Round {self.round.number} is closed, so its ratings cannot change. "
                 "Open the next round, then import again."

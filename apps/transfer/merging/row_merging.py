@@ -7,7 +7,7 @@ from typing import Any
 
 from apps.projects.models import FailureMode
 from apps.transfer.merging.matching import without_zeros
-from apps.transfer.merging.three_way import Change, Incoming, Merge
+from apps.transfer.merging.three_way import DELETED, Change, Incoming, Merge
 from apps.worksheets.baseline import (
     BLANK,
     SEVERITIES,
@@ -150,6 +150,9 @@ class RowMerger:
                     *texts,
                 ):
                     _put(edits.setdefault(field, dict(stored)), factor, wanted)
+            for factor in (f for f in stored if f not in wanted and not self.incoming.is_exact):
+                if self._deletes(record, row, (field, factor), base):
+                    del edits.setdefault(field, dict(stored))[factor]
         if edits.get("agreed", row.agreed).get(SEVERITY) != row.agreed.get(SEVERITY):
             self._agreed[row.mode_group] = edits["agreed"]
         elif "agreed" in edits and row.mode_group in self._agreed:
@@ -157,6 +160,21 @@ class RowMerger:
         for name, value in edits.items():
             self._note_shared(row, name, value)
         return edits
+
+    def _deletes(
+        self, record: FailureModeRecord, row: FailureMode, key: Key, base: dict[Key, str]
+    ) -> bool:
+        """Whether an agreed, revised or predicted rating goes that the row lacks."""
+        if not self.incoming.has_emptied(record.code, key, base):
+            return False
+        field, factor = key
+        stored = getattr(row, field)
+        what, before = f"{field.title()} {factor}", rating_text(stored[factor])
+        return self.merge.deletes(
+            Change("text", row.code, what, before, DELETED),
+            self._group_of(row, "effects") if key == ("agreed", SEVERITY) else None,
+            is_changed=cell_hash(rating_value(stored, factor)) != base[key],
+        )
 
     def _differs(self, old: str, new: str) -> bool:
         if old == new or comparable(old) == comparable(new):

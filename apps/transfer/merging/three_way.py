@@ -13,6 +13,7 @@ from apps.worksheets.project_file import ProjectFile
 
 # Who changed it since the baseline.
 Side = Literal["theirs", "ours", "both"]
+DELETED = "(deleted)"
 
 
 @dataclass(frozen=True)
@@ -33,16 +34,25 @@ class Incoming:
     # Codes that a reader made up, and each row's number in its sheet.
     made_codes: Collection[str] = ()
     rows: dict[str, int] = field(default_factory=dict)
+    # The row and factor of each rating that is blank because it could not be read.
+    unreadable: Collection[tuple[int, str]] = ()
+    # The ratings that it has a column for, by their keys, and likewise ("actions", index).
+    columns: Collection[Key] = ()
     # The fields of the title block that it has, with the empty ones.
     title_block: dict[str, str] = field(default_factory=dict)
     # Whose rating form this is, if it is one.
     form: dict[str, Any] = field(default_factory=dict)
     # Whether FMEA Panel wrote it.
     is_own: bool = False
-    # Whether a blank rating is certainly blank. In a sheet it may be unreadable.
+    # Whether it is a project and no sheet, so that a blank rating is simply taken.
     is_exact: bool = False
     # Whether a program may have saved 007 as 7, as it does in CSV.
     loses_zeros: bool = False
+
+    def has_emptied(self, code: str, key: Key, base: dict[Key, str]) -> bool:
+        """Whether a rating that this row lacks was deleted. `base` has the row's hashes."""
+        is_unreadable = (self.rows.get(code), key[-1]) in self.unreadable
+        return key in base and key in self.columns and not is_unreadable
 
 
 class Change(NamedTuple):
@@ -83,8 +93,8 @@ class Choices:
     keep: frozenset[str] = frozenset()
     # For all other conflicts: whether the incoming value is taken.
     conflicts: bool | None = None
-    # For the other rows that the file deleted. "take" deletes those that the project has not
-    # changed, and "ask" keeps those. With either, one that it has changed is a conflict.
+    # For the other rows, actions and ratings that the file deleted. "take" deletes those that the
+    # project has not changed, and "ask" keeps those. With either, a changed one is a conflict.
     deletions: Literal["keep", "ask", "take"] = "keep"
 
     @classmethod
@@ -102,6 +112,7 @@ class Merge:
         self.baseline, self.choices = baseline, choices
         self.changes: list[Change] = []
         self.differences: dict[str, Difference] = {}
+        self.deletions: dict[str, Difference] = {}
         # Only for a foreign sheet.
         self.history: EditHistory | None = None
         self.enter(None)
@@ -129,7 +140,21 @@ class Merge:
         """Whether the change is made. Changes `about` one shared cell are one choice."""
         usual = {"theirs": True, "ours": False, "both": self.choices.conflicts}[side]
         difference = self.decide(side, change, usual, about)
-        self.differences.setdefault(difference.id, difference)
+        return self._note(self.differences, difference, change)
+
+    def deletes(self, change: Change, about: object = None, *, is_changed: bool) -> bool:
+        """Whether what the file deleted goes here too. `is_changed` is said of the project."""
+        usual = self.choices.conflicts if is_changed else self.choices.deletions == "take"
+        if is_changed:
+            change = change._replace(what=f"{change.what}, changed in the project")
+        side: Side = "both" if is_changed else "theirs"
+        deletion = self.decide(side, change, self.choices.deletions != "keep" and usual, about)
+        return self._note(self.deletions, deletion, change)
+
+    def _note(self, found: dict[str, Difference], difference: Difference, change: Change) -> bool:
+        found.setdefault(difference.id, difference)
+        if difference.taken:
+            self.changes.append(change)
         return bool(difference.taken)
 
     def decide(
@@ -140,6 +165,4 @@ class Merge:
         id_ = hashlib.sha256(named.encode()).hexdigest()[:12]
         is_named = id_ in self.choices.take or id_ in self.choices.keep
         taken = id_ not in self.choices.keep if is_named else usual
-        if taken:
-            self.changes.append(change)
         return Difference(id_, side, *change, taken, self._row.name if self._row else "")

@@ -8,17 +8,15 @@ from apps.projects import audit
 from apps.projects.access import lock_project_as_lead
 from apps.projects.errors import Stale
 from apps.projects.models import Project
-from apps.projects.records import source_of
 from apps.transfer.importing import import_project
 from apps.transfer.merging import last_import
 from apps.transfer.merging.plan import Plan, apply_plan
 from apps.transfer.merging.planning import plan_merge
-from apps.transfer.merging.three_way import Choices, Incoming, Merge
+from apps.transfer.merging.three_way import Choices, Merge
+from apps.transfer.spreadsheets.incoming import incoming_of
 from apps.transfer.spreadsheets.naming import project_name
 from apps.transfer.updating import run_update
 from apps.worksheets import progress
-from apps.worksheets.baseline import Baseline
-from apps.worksheets.columns import COLUMNS
 from apps.worksheets.project_file import ProjectFile
 from apps.worksheets.spreadsheets import Layout, Reading, read_spreadsheet
 from apps.worksheets.spreadsheets.looks import with_look
@@ -42,39 +40,6 @@ def import_spreadsheet(actor: Actor, reading: Reading, *, name: str = "") -> Pro
     return import_project(actor, last_import.as_first_import(file))
 
 
-def is_download(project: Project, reading: Reading) -> bool:
-    """Whether the sheet was downloaded from this project, and remembers what it held then."""
-    baseline = reading.table.settings.baseline if reading.table.settings else None
-    return baseline is not None and baseline.source == source_of(project)
-
-
-def _incoming(project: Project, reading: Reading) -> Incoming:
-    settings, columns, file = reading.table.settings, reading.layout.columns, reading.draft
-    # A control plan comes from another sheet, whose columns the layout does not list.
-    planned = (c for c in COLUMNS if c.plan and any(getattr(m, c.key) for m in file.failure_modes))
-    incoming = Incoming(
-        file=file,
-        roles={column.role for column in columns} | {column.role for column in planned},
-        headings={column.heading for column in columns if column.role == "note"},
-        made_codes=reading.made_codes,
-        rows=reading.rows,
-        form=reading.form,
-        is_own=settings is not None,
-        loses_zeros=reading.layout.encoding is not None,
-    )
-    if settings and settings.baseline and is_download(project, reading):
-        fields = dict.fromkeys(settings.baseline.header or (), "") | file.header
-        return replace(incoming, baseline=settings.baseline, title_block=fields)
-    if reading.form:
-        return incoming
-    last = last_import.recall(project)
-    baseline, earlier = (Baseline.read(last.baseline), last.earlier) if last else (None, ())
-    fields = dict.fromkeys(file.source_header, "") | file.header
-    return replace(
-        incoming, is_foreign=True, baseline=baseline, earlier=earlier, title_block=fields
-    )
-
-
 def plan_update(
     actor: Actor, project: Project, reading: Reading, choices: Choices | None = None
 ) -> Plan:
@@ -82,7 +47,7 @@ def plan_update(
 
     The plan's digest does not depend on the choices.
     """
-    incoming = _incoming(project, reading)
+    incoming = incoming_of(project, reading)
     plan = plan_merge(actor, project, incoming)
     if choices and (choices.take or choices.keep or plan.conflicts or plan.deletions):
         digest = plan.digest
@@ -118,7 +83,7 @@ def _update(
     codes = apply_plan(actor, project, plan)
     if plan.read:
         progress.begin("Remembering the sheet for its next import")
-        last_import.remember(project, _incoming(project, reading), plan, codes)
+        last_import.remember(project, incoming_of(project, reading), plan, codes)
     return plan
 
 

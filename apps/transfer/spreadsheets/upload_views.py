@@ -1,6 +1,5 @@
 """Upload a file, check how it was read, and import it."""
 
-from dataclasses import replace
 from itertools import islice
 from typing import Any
 from uuid import UUID
@@ -10,19 +9,21 @@ from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
+from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
 from apps.accounts.actor import Actor, actor_of
 from apps.engine.errors import InputError
 from apps.projects.access import project_page
-from apps.projects.forms import refusals_on, sentence
+from apps.projects.forms import refusals_on
 from apps.projects.models import Project
 from apps.projects.paging import page_of
 from apps.transfer.importing import import_project
-from apps.transfer.merging.forms import choices_in, questions
+from apps.transfer.merging.forms import choices_in, same_rows
 from apps.transfer.models import Upload
 from apps.transfer.spreadsheets import uploads
 from apps.transfer.spreadsheets.forms import LayoutForm, UploadForm
+from apps.transfer.spreadsheets.plan_page import plan_context
 from apps.transfer.spreadsheets.previewing import (
     failure_mode_rows,
     rated_factors,
@@ -30,7 +31,7 @@ from apps.transfer.spreadsheets.previewing import (
     short_place,
     title_block,
 )
-from apps.transfer.spreadsheets.services import is_download, plan_update, read_for
+from apps.transfer.spreadsheets.services import read_for
 from apps.worksheets.project_file import parse, unknown_keys
 from apps.worksheets.spreadsheets import Layout, Reading, is_project_file
 
@@ -127,7 +128,7 @@ def preview(request: HttpRequest, upload_id: UUID) -> HttpResponse:
         page = page_of(request, reading.draft.failure_modes, 20)
         context |= {"page": page, "rows": failure_mode_rows(reading, page)}
     elif not form.asked:
-        context |= _plan_context(request, actor, project, reading)
+        context |= plan_context(request, actor, project, reading)
     return render(request, "transfer/preview.html", context)
 
 
@@ -138,36 +139,6 @@ def _is_asked(code: str, reading: Reading) -> bool:
 
 def _read(kept: Upload, layout: Layout) -> Reading:
     return read_for(kept.project, bytes(kept.content), kept.file_name, layout)
-
-
-def _plan_context(
-    request: HttpRequest, actor: Actor, project: Project, reading: Reading
-) -> dict[str, Any]:
-    try:
-        plan = plan_update(actor, project, reading)
-    except InputError as error:
-        return {"blocker": sentence(error.cause), "can_import": False}
-    # On this page, a deleted row that the project has changed needs a choice.
-    conflicts = plan.conflicts + [
-        replace(each, taken=None) for each in plan.deletions if each.side == "both"
-    ]
-    deletions = [each for each in plan.deletions if each.side != "both"]
-    offered = {each.subject for each in plan.deletions}
-    has_work = bool(plan.changes or plan.ratings or conflicts)
-    return {
-        "plan": plan,
-        "since": "the download" if is_download(project, reading) else "the last import",
-        "blocker": plan.blocker,
-        "page": page_of(request, plan.changes, 50),
-        "conflicts": questions(conflicts, request.POST),
-        "conflict_count": len(conflicts),
-        "deletions": questions(deletions, request.POST),
-        "deletion_count": len(deletions),
-        "kept": questions(plan.kept, request.POST),
-        "absent": [code for code in plan.absent if code not in offered],
-        "needs_tick": not has_work,
-        "can_import": bool(has_work or deletions or plan.kept) and not plan.blocker,
-    }
 
 
 def _submit(request: HttpRequest, actor: Actor, kept: Upload, form: LayoutForm) -> HttpResponse:
@@ -184,6 +155,9 @@ def _submit(request: HttpRequest, actor: Actor, kept: Upload, form: LayoutForm) 
         uploads.declare(kept, layout, name)
         messages.info(request, "The preview now shows your choices. Nothing is imported yet.")
         return redirect("transfer:preview", kept.pk)
+    if (same := same_rows(request.POST)) != request.POST.get("same", ""):
+        messages.info(request, "The preview now shows your choices. Nothing is imported yet.")
+        return redirect(reverse("transfer:preview", args=[kept.pk], query={"same": same}))
     digest = request.POST.get("digest", "")
     project = uploads.finish_upload(
         actor, kept, reading, name=name, digest=digest, choices=choices_in(request.POST)

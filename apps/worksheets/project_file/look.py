@@ -9,6 +9,8 @@ from apps.worksheets.project_file.fields import OptionalCode, Record, Text
 
 MAX_LOOK_ROWS, MAX_LOOK_COLUMNS = 50, 150
 _MAX_CELLS = MAX_LOOK_ROWS * MAX_LOOK_COLUMNS
+# In place of a field's key, for the sheet's title.
+TITLE = "Title of the sheet"
 Colour = Annotated[str, StringConstraints(pattern=r"^(#[0-9A-F]{6})?$")]
 _Index = Annotated[int, Field(ge=0, le=_MAX_CELLS)]
 _Span = Annotated[int, Field(ge=1, le=MAX_LOOK_COLUMNS)]
@@ -43,7 +45,7 @@ class LookCell(Record):
     across: _Span = 1
     style: _Index = 0
     text: Text = ""
-    # The key of the title block's field whose value follows the text.
+    # The key of the title block's field whose value follows the text, or TITLE.
     field: OptionalCode = ""
 
 

@@ -80,6 +80,8 @@ _KEPT = {
 }
 _PIECE = MAX_TEXT_LENGTH - 100
 _COPY = f"{SETTINGS_HEADING} copy "
+# Wider than the widest column of Excel or LibreOffice, so that they show only the words before it.
+_OUT_OF_SIGHT = " " * 1100
 _LONGEST_COPY = 50_000_000
 
 
@@ -145,8 +147,9 @@ def _with_header(baseline: Baseline, project: ProjectFile) -> Baseline:
 def copy_headings(pieces: Iterable[str]) -> list[str]:
     """The headings of empty columns that hold the settings once more."""
     text = base64.b64encode(zlib.compress(_joined(pieces).encode(), 1)).decode()
-    starts = enumerate(range(0, len(text), _PIECE), 1)
-    return [f"{_COPY}{n}: {text[start : start + _PIECE]}" for n, start in starts]
+    size = _PIECE - len(_OUT_OF_SIGHT)
+    starts = enumerate(range(0, len(text), size), 1)
+    return [f"{_COPY}{n} (keep){_OUT_OF_SIGHT}: {text[i : i + size]}" for n, i in starts]
 
 
 def _joined(pieces: Iterable[str]) -> str:

@@ -59,6 +59,8 @@ class Reading:
     form: dict[str, Any] = field(default_factory=dict)
     # The file itself, for `looks`.
     content: bytes = field(default=b"", repr=False)
+    # The row and factor of each rating that is blank because it could not be read.
+    unreadable: set[tuple[int, str]] = field(default_factory=set, repr=False)
 
     def project(self) -> ProjectFile:
         """The project, or an InputError that asks the first question that must be answered."""
@@ -129,6 +131,7 @@ def read_spreadsheet(
         content=data,
         rows=builder.rows,
         made_codes=builder.made_codes,
+        unreadable=builder.unreadable,
         form=first.settings.form if first.settings else {},
     )
 

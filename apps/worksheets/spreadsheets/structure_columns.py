@@ -25,6 +25,7 @@ from apps.worksheets.spreadsheets.own_format import (
     COMMENTS,
     PREDICTED,
     SEVERITIES,
+    numbered,
 )
 from apps.worksheets.spreadsheets.ratings.cells import rating_cell
 from apps.worksheets.structure import SHARED
@@ -83,9 +84,15 @@ def _comment_text(comment: CommentRecord) -> str:
 
 
 def read_structure(
-    row: Row, cells: list[tuple[Column, str]], read: Callable[[Column, str, str], Rating]
+    row: Row,
+    cells: list[tuple[Column, str]],
+    read: Callable[[Column, str, str], Rating],
+    actions: dict[str, Row],
 ) -> list[Column]:
-    """Put the cells' values in the row. Gives the columns that could not be read as such."""
+    """Put the cells' values in the row. Gives the columns that could not be read as such.
+
+    `actions` are the row's, by the heading of their text.
+    """
     row |= {**dict.fromkeys(KEY_HEADINGS, ""), "effects": [], "agreed": {}}
     others = []
     for column, text in cells:
@@ -112,19 +119,19 @@ def read_structure(
                 row.setdefault("predicted", {})[factor] = rating
         elif column.heading == ACCEPTED:
             row["acceptance"] = {"reason": text[:MAX_TEXT_LENGTH]}
-        elif _read_action(row, column.heading, text):
+        elif _read_action(actions, column.heading, text):
             continue
         elif column.heading != COMMENTS or not _read_comments(row, text):
             others.append(column)
     return others
 
 
-def _read_action(row: Row, heading: str, text: str) -> bool:
+def _read_action(actions: dict[str, Row], heading: str, text: str) -> bool:
     """Read an action's kind, its imported column, or the day on which it was completed."""
     name, number = (
         found.groups() if (found := re.fullmatch(r"(.+) (\d\d?)", heading)) else (heading, 1)
     )
-    for action in row["actions"][int(number) - 1 : int(number)]:
+    if action := actions.get(numbered("what", int(number) - 1)):
         if name == ACTION_COLUMNS["kind"] and text.lower() in ("prevention", "detection"):
             action["kind"] = text.lower()
             return True

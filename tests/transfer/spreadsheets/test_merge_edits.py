@@ -13,7 +13,12 @@ from apps.reviews.services.actions import add_action, remove_action, update_acti
 from apps.transfer.exporting import export_project
 from apps.transfer.merging.three_way import Choices
 from apps.transfer.spreadsheets.downloads import ratings_file, worksheet_file
-from apps.transfer.spreadsheets.services import plan_update, read_for, update_from_spreadsheet
+from apps.transfer.spreadsheets.services import (
+    import_spreadsheet,
+    plan_update,
+    read_for,
+    update_from_spreadsheet,
+)
 from apps.workspace.changes import remove
 from apps.workspace.grid.edits import edit_worksheet
 from tests.api.conftest import api, api_as  # noqa: F401
@@ -152,13 +157,19 @@ def test_what_the_project_deleted_stays_deleted_unless_it_was_edited(actor, pump
     after = modes(actor, pump)
     assert (list(after), after["FM4"].ratings["TEAM"]["O"]) == (["FM1", "FM4", "FM3"], "8")
     assert [action.what for action in after["FM1"].actions] == ["Train", "Audit", "Guard"]
+    assert merge(actor, pump, sheet, choices=Choices(conflicts=True)).changes == []
 
 
 def test_what_the_file_deleted_is_kept_and_named(actor, pump):
     sheet = download(actor, pump)
     sheet[0] |= {"S": "", "Recommended action 2": "", "Status 2": ""}
     plan = merge(actor, pump, [sheet[0], sheet[2]])
-    assert (plan.changes, plan.absent, len(plan.notices)) == ([], ["FM2"], 2)
+    assert (plan.changes, plan.absent) == ([], ["FM2"])
+    assert [(each.subject, each.what, each.taken) for each in plan.deletions] == [
+        ("FM1", "Action A2", False),
+        ("FM2", "Row", False),
+        ("FM1", "S by TEAM", False),
+    ]
 
 
 def test_a_row_deleted_in_the_file_goes_only_by_choice(actor, pump):
@@ -373,3 +384,23 @@ def test_the_first_and_the_last_row_can_both_be_deleted(actor, make, write, coun
     assert [each.subject for each in plan.deletions] == ["FM0", f"FM{count - 1}"]
     assert (len(plan.changes), len(plan.kept), plan.conflicts) == (2, 1, [])
     assert list(modes(actor, project)) == [line["Code"] for line in sheet]
+
+
+@pytest.mark.parametrize("gap", [" (keep)" + " " * 1100, ""])
+def test_the_copy_of_the_settings_is_out_of_sight_and_read_either_way(actor, pump, gap):
+    line = download(actor, pump)[1]
+    (heading,) = (text for text in line if "settings copy" in text)
+    label, _, packed = heading.partition(":")
+    assert label == "FMEA Panel settings copy 1 (keep)" + " " * 1100
+    line[f"FMEA Panel settings copy 1{gap}:{packed}"] = line.pop(heading)
+    assert [each.subject for each in preview(actor, pump, [line]).deletions] == ["FM1", "FM3"]
+
+
+def test_a_download_may_be_saved_with_semicolons(actor):
+    headings = ["Process step", "Function", "Failure mode", "Effect", "Cause", "S", "O", "D"]
+    rows = [headings, ["Cut", "Size", "Burr", "Cuts", "Wear", 5, 3, 4]]
+    project = import_spreadsheet(actor, read_for(None, as_csv(rows)))
+    (line,) = download(actor, project)
+    csv.writer(text := io.StringIO(), delimiter=";").writerows([line, line.values()])
+    plan = plan_update(actor, project, read_for(project, text.getvalue().encode()))
+    assert (plan.differences, plan.deletions) == ([], [])

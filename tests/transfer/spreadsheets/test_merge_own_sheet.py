@@ -23,7 +23,7 @@ from apps.worksheets.project_file import parse
 from apps.workspace.changes import remove
 from tests.api.conftest import api, api_as  # noqa: F401
 from tests.transfer.spreadsheets.test_merge_edits import change, merge, modes, preview, rate, saved
-from tests.worksheets.spreadsheets.sheets import HEADER, ROWS, as_csv
+from tests.worksheets.spreadsheets.sheets import HEADER, ROWS, as_csv, as_xlsx
 
 
 def line(step, name, cause, severity=5, action=""):
@@ -236,3 +236,32 @@ def test_the_title_block_of_a_form_merges_three_ways(actor, form):
     plan = update_from_spreadsheet(actor, project, read_for(project, output.getvalue()))
     assert export_project(actor, project).header == expected
     assert shown(plan.kept) == [("Title block", "Bo", "Ann")]
+
+
+def headed(title, company, customer):
+    above = [[f"Title: {title}"], [company], [f"Customer: {customer}"]]
+    return read_for(None, as_xlsx([*above, HEADER, *ROWS]))
+
+
+def test_the_title_and_the_other_lines_merge_and_an_older_copy_asks(actor):
+    old, new = headed("PFMEA of caps", "Acme", "North"), headed("PFMEA of lids", "Zenit", "South")
+    project = import_spreadsheet(actor, old)
+    assert len(update_from_spreadsheet(actor, project, new).changes) == 3
+    file = export_project(actor, project)
+    assert (file.source_title, file.description) == ("PFMEA of lids", "Zenit")
+    assert (file.name, file.header) == ("PFMEA of caps", {"customer": "South"})
+    data = form_file(actor, project, "as-imported", "xlsx").content
+    assert openpyxl.load_workbook(io.BytesIO(data)).active["A1"].value == "Title: PFMEA of lids"
+    assert plan_update(actor, project, read_for(project, data)).differences == []
+    plan = plan_update(actor, project, old)
+    assert plan.changes == []
+    assert [each.after for each in plan.conflicts] == ["North", "PFMEA of caps", "Acme"]
+
+
+def test_a_description_that_was_written_in_the_project_stays(actor):
+    project = import_spreadsheet(actor, headed("PFMEA of caps", "Acme", "North"))
+    project = update_project(actor, project, {"description": "Second line"})
+    for _ in ("with a base", "without"):
+        plan = plan_update(actor, project, headed("PFMEA of caps", "Acme", "North"))
+        assert (plan.changes, shown(plan.kept)) == ([], [("Title block", "Second line", "Acme")])
+        LastImport.objects.all().delete()

@@ -119,7 +119,8 @@ def _sample_rows(sample: str, delimiter: str) -> list[list[str]]:
 
 
 def _headings(row: list[str]) -> int:
-    return sum(is_heading(field) for field in row[:60])
+    """Doubled quotes are left where a wrong delimiter has cut up a quoted cell."""
+    return sum('""' not in field and is_heading(field) for field in row[:60])
 
 
 def _usual_width(rows: list[list[str]]) -> tuple[int, float]:

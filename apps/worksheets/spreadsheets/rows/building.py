@@ -33,6 +33,9 @@ class ProjectBuilder:
         self.table, self.groups, self.reader, self.remarks = table, groups, reader, remarks
         self.made_codes: set[str] = set()
         self.rows: dict[str, int] = {}
+        # The sheet's row, from 1, and the factor of each rating that could not be read.
+        self.unreadable: set[tuple[int, str]] = set()
+        self._row = 0
         self._by_role: dict[tuple[Table, tuple[Role, ...]], list[Column]] = {}
         self._action_reader = cache(ActionReader)
         self.experts = {name: name for name in groups.experts}
@@ -117,6 +120,7 @@ class ProjectBuilder:
 
     def _failure_mode(self, draft: Draft) -> dict[str, Any]:
         table, entry = draft.table, draft.entry
+        self._row = entry.row + 1
 
         def text(role: Role) -> str:
             columns = self._columns(table, role)
@@ -190,9 +194,9 @@ class ProjectBuilder:
         texts, columns = draft.entry.texts, self._columns(draft.table, "structure")
         if not self._columns(self.table, "structure"):
             return columns
-        return read_structure(
-            mode, [(c, texts[c.index]) for c in columns if c.index in texts], read
-        )
+        cells = [(c, texts[c.index]) for c in columns if c.index in texts]
+        named = [c.heading for c in self._columns(draft.table, "action") if texts.get(c.index)]
+        return read_structure(mode, cells, read, dict(zip(named, mode["actions"], strict=False)))
 
     def _note_on(self, index: int, message: str) -> None:
         draft = self.groups.drafts[index]
@@ -234,6 +238,7 @@ class ProjectBuilder:
                 shown = " ".join(text_of(mark.cell)[:60].split())
                 message = f'{subject} of {factor} is left blank: "{shown}" {rating}.'
                 self.remarks.note("rating-unreadable", message, mark.place, mark.row)
+                self.unreadable.add((self._row, factor))
             return {}
         is_expected = self.table.settings or self.reader.scale.of(factor).numbers
         if isinstance(mark.cell, dt.date):
