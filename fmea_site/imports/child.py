@@ -24,11 +24,13 @@ def serve(pipe: Any, changed_settings: dict[str, Any]) -> None:
         os.nice(5)
     transactions.sqlite_writer = _ParentsLock(pipe)
     site = WSGIHandler()
-    gc.freeze()
+    # A full collection searches every row of the import, so it is rare during a request.
+    gc.set_threshold(10_000, 10, 200)
     while pipe.poll(IDLE_SECONDS):
         _answer(pipe, site)
         if has_grown():
             return
+        gc.collect()
 
 
 def _answer(pipe: Any, site: WSGIHandler) -> None:
