@@ -9,6 +9,7 @@ import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -32,6 +33,10 @@ def spawn(function: str, *arguments: object) -> tuple[BaseProcess, Any]:
     """
     context = multiprocessing.get_context("spawn")
     pipe, other_end = context.Pipe()
+    if sys.platform != "win32":
+        # A server that uses gevent makes them non-blocking, and a long message would then fail.
+        for end in (pipe, other_end):
+            os.set_blocking(end.fileno(), True)
     process = context.Process(
         target=_main, args=[gc.get_threshold(), function, other_end, *arguments], daemon=True
     )
