@@ -163,8 +163,8 @@ class Part(Versioned):
         Until its statistics are renewed, PostgreSQL takes a new round for one rating. It then
         reads a joined table again for each rating, but runs this subquery only once.
         """
-        found = cls._default_manager.filter(project=project_id, code=code)
-        return models.Subquery(found.order_by().values("id")[:1])
+        parts: models.QuerySet[Any] = cls._default_manager.order_by()
+        return models.Subquery(parts.filter(project=project_id, code=code).values("pk"))
 
 
 class Factor(Part):

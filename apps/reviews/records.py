@@ -30,7 +30,8 @@ def action_records(project: Project) -> dict[str, list[ActionRecord]]:
 def followed_actions(project: Project) -> list[int]:
     """The numbers of the done actions whose row's controls were edited once they were done."""
     events = project.events.order_by("id")
-    edits = events.filter(kind="failure_mode.changed", after__has_any_keys=_CONTROLS)
+    # In this order, SQLite reads the JSON of only these events, and not of the whole history.
+    edits = events.filter(kind="failure_mode.changed").filter(after__has_any_keys=_CONTROLS)
     edited = dict(edits.values_list("failure_mode", "at"))
     if not edited:
         return []

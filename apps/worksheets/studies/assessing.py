@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,7 @@ def assess(
         figures["verdict"] = None
     if criteria is None:
         return found
-    factors = {code for row in levels for code in row}
+    factors = set(chain.from_iterable(levels))
     needed = set(criteria.needs(factors))
     # The rule for a top severity applies even where S is not among the criteria's factors.
     needed |= factors & {"S"}
@@ -72,9 +73,9 @@ def assess_with_revised(
 ) -> list[Figures]:
     """`assess`, with `revised_verdict` and the residual probability where ratings were revised."""
     found = assess(study_id, criteria, scale, rows, levels)
-    revised = [revised_levels(*pair, scale) or {} for pair in zip(rows, levels, strict=True)]
-    if not any(revised):
+    if not any(row.revised for row in rows):
         return found
+    revised = [revised_levels(*pair, scale) or {} for pair in zip(rows, levels, strict=True)]
     for figures, after in zip(found, assess(study_id, criteria, scale, rows, revised), strict=True):
         for key in ("verdict", "probability", "probability_band"):
             if after.get(key) is not None:
