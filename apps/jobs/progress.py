@@ -7,6 +7,7 @@ connection, so the stage can be read while the request's transaction is open.
 
 import re
 import threading
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
@@ -36,8 +37,12 @@ def _key(request: HttpRequest, ticket: str) -> str | None:
 @require_safe
 @login_required
 def current_stage(request: HttpRequest) -> HttpResponse:
-    key = _key(request, request.GET.get("ticket", ""))
-    return JsonResponse({"stage": caches["progress"].get(key) if key else None})
+    stage = None
+    if key := _key(request, request.GET.get("ticket", "")):
+        # On Windows, a cache's file is rewritten in place, and cannot be read meanwhile.
+        with suppress(PermissionError, zlib.error):
+            stage = caches["progress"].get(key)
+    return JsonResponse({"stage": stage})
 
 
 def publish_stages(

@@ -1,8 +1,10 @@
 """A page follows its long request."""
 
 import time
+from unittest import mock
 
 import pytest
+from django.core.cache import caches
 from django.db import transaction
 from django.http import HttpResponse
 from django.test import Client
@@ -37,3 +39,8 @@ def test_only_who_asked_sees_the_count_while_the_work_holds_its_transaction(
     request.user = lead
     assert progress.publish_stages(view)(request).content == b"all three"
     assert stage(lead_client) is None
+
+
+def test_a_stage_that_windows_has_locked_is_no_error(lead_client):
+    with mock.patch.object(caches["progress"], "get", side_effect=PermissionError):
+        assert lead_client.get("/progress/?ticket=12").json() == {"stage": None}

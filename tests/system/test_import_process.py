@@ -20,7 +20,8 @@ def sheet(rows, severity=5):
 def importers(site):
     """They are the server's children with a lower priority."""
     server = psutil.Process(site.server.popen.pid)
-    return [each for each in server.children() if each.nice() > server.nice()]
+    # On Windows, the Python of a virtual environment starts the real one as its child.
+    return [each for each in server.children(recursive=True) if each.nice() > server.nice()]
 
 
 def test_pages_and_the_api_answer_as_usual_and_outlive_a_killed_process(ready, open_browser):
