@@ -10,6 +10,7 @@ from apps.reviews.models import Action
 from apps.transfer.merging.three_way import DELETED, Change, Incoming, Merge
 from apps.worksheets.baseline import ACTION_FIELDS, BLANK, Key, cell_hash
 from apps.worksheets.project_file import ActionRecord, FailureModeRecord
+from apps.worksheets.spreadsheets.dates import date_in
 from apps.worksheets.spreadsheets.own_format import ACTION_COLUMNS, numbered
 
 Values = dict[str, Any]
@@ -133,6 +134,25 @@ def without_leftovers(record: FailureModeRecord, base: dict[Key, str]) -> Failur
         if ("notes", heading) in base or (heading not in headings and cell_hash(text) not in values)
     }
     return record.model_copy(update={"actions": actions, "notes": notes})
+
+
+def without_known_dates(
+    record: FailureModeRecord, base: dict[Key, str], stored: list[Action]
+) -> FailureModeRecord:
+    """Excel saves a date in CSV as 3/4/2031. That is ambiguous, so the reader makes it a note.
+
+    It is no edit if it can be read as a date that the row's actions had.
+    """
+    if not (record.notes and record.actions):
+        return record
+    known = {base.get(("actions", slot, "due")) for slot in _slots(base)}
+    known |= {cell_hash(a.done_at.astimezone().date()) for a in stored if a.done_at}
+
+    def is_known(text: str) -> bool:
+        return any(cell_hash(date_in(text, first)) in known for first in (True, False))
+
+    notes = {h: t for h, t in record.notes.items() if ("notes", h) in base or not is_known(t)}
+    return record.model_copy(update={"notes": notes})
 
 
 def _slots(base: dict[Key, str]) -> list[str]:

@@ -15,7 +15,11 @@ from apps.projects.services.parts import retired_codes
 from apps.reviews.models import Action
 from apps.reviews.records import rerating_records
 from apps.reviews.selectors.actions import actions_of
-from apps.transfer.merging.action_merging import ActionMerger, without_leftovers
+from apps.transfer.merging.action_merging import (
+    ActionMerger,
+    without_known_dates,
+    without_leftovers,
+)
 from apps.transfer.merging.edit_history import EditHistory
 from apps.transfer.merging.last_import import in_terms_of
 from apps.transfer.merging.matching import Matches, without_zeros
@@ -76,7 +80,9 @@ class _Planner:
             if mode and mode.code in self.rerated and not self.incoming.is_exact:
                 record = from_paper(record, mode, panel=len(self.incoming.file.experts) != 1)
             base = self._base(record) if mode else {}
-            as_read, record = record, without_leftovers(record, base)
+            stored = self.stored_actions[mode.pk] if mode else []
+            as_read = record
+            record = without_known_dates(without_leftovers(record, base), base, stored)
             self._enter(record)
             if mode:
                 plan.mode_codes[record.code] = mode.code
@@ -87,7 +93,7 @@ class _Planner:
             else:
                 self._note_as_read(record, {})
                 continue
-            subject, stored = self._subject(record), self.stored_actions[mode.pk] if mode else []
+            subject = self._subject(record)
             if mode or not self.incoming.baseline:
                 self.ratings.plan(subject, record, mode, base)
             new = self.actions.plan(subject, record.actions, stored, base)

@@ -120,7 +120,7 @@ class RowMerger:
 
         for column in COLUMNS:
             old, new = getattr(row, column.key), getattr(record, column.key)
-            if self._differs(old, new) and self._is_given(column, record, old):
+            if self._differs(old, new) and self._is_given(column, record, row):
                 what = "Wording" if column.key == "name" else column.heading
                 if takes((column.key,), what, (old, new), old, new):
                     edits[column.key] = new
@@ -187,12 +187,13 @@ class RowMerger:
         convert_ratings(record, self.convert, self.factors)
         return record
 
-    def _is_given(self, column: Column, record: FailureModeRecord, old: str) -> bool:
+    def _is_given(self, column: Column, record: FailureModeRecord, row: FailureMode) -> bool:
         if column.role in self.incoming.roles:
-            return not (column.key == "name" and record.name in ("", record.code))
+            # The reader names a row without a failure mode after its code or its cause.
+            return not (column.key == "name" and record.name in ("", record.code, row.cause))
         # Release 1.0 joined a family's columns in one. That text goes when they arrive apart.
         parts = [getattr(record, other.key) for other in COLUMNS if other.family == column.role]
-        rest = old
+        rest = getattr(row, column.key)
         for part in sorted(parts, key=len, reverse=True):
             rest = rest.replace(part, "", 1)
         return any(parts) and all(

@@ -30,6 +30,9 @@ def title_edits(project: Project, incoming: Incoming, merge: Merge) -> dict[str,
         ours = stored.get(key, "")
         if cell_hash(ours) == cell_hash(theirs) or (base is None and not theirs):
             continue
+        # A line above a sheet that had none is more likely a remark than its title.
+        if key in _LINES and not ours:
+            continue
         side: Side = "both"
         if key in _LINES and key not in (base or ()):
             # Only an import sets the title, but anyone may have written the description.
@@ -59,7 +62,7 @@ def store_title(actor: Actor, project: Project, edits: dict[str, str]) -> None:
     stored = title_lines(project) | project.header
     before = {key: stored.get(key, "") for key in edits}
     lines = {_LINES[key]: edits[key] for key in edits.keys() & _LINES - project.header.keys()}
-    if "source_title" in lines and project.source_title:
+    if "source_title" in lines:
         _mark_title(project)
     audit.save_changes(project, {"header": with_edits(project.header, edits), **lines}, None)
     audit.record(actor, project, "title_block.changed", before=before, after=edits)

@@ -8,6 +8,7 @@ deleted, the heading of the column before it holds a packed copy.
 import base64
 import json
 import re
+import unicodedata
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -58,6 +59,8 @@ PREDICTED = "Predicted "
 ACCEPTED = "Risk accepted because"
 SEVERITIES = "Severity of each effect"
 COMMENTS = "Comments on cells"
+# Of one row.
+MOST_ACTIONS = 60
 
 _KEPT = {
     "name",
@@ -156,8 +159,22 @@ def _joined(pieces: Iterable[str]) -> str:
     return "".join(piece.removeprefix("|").removesuffix("|") for piece in pieces)
 
 
+def _starts(heading: str, start: str) -> bool:
+    return heading[: len(start)].lower() == start.lower()
+
+
+def _folded(heading: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", heading).casefold().split())
+
+
+def _as_written(headings: list[str], written: set[str]) -> list[str]:
+    """A heading that was retyped in another case or width gets our spelling back."""
+    lost = {_folded(text): text for text in sorted(written - set(headings))}
+    return [text if text in written else lost.pop(_folded(text), text) for text in headings]
+
+
 def _unpacked(headings: Iterable[str]) -> bytes:
-    packed = "".join(text.partition(": ")[2] for text in headings if text.startswith(_COPY))
+    packed = "".join(text.partition(": ")[2] for text in headings if _starts(text, _COPY))
     return zlib.decompressobj().decompress(base64.b64decode(packed), _LONGEST_COPY)
 
 
@@ -165,8 +182,8 @@ def read_settings(sheet: Sheet) -> tuple[int, Settings] | None:
     """The header's row and the settings, if FMEA Panel wrote this sheet."""
     for row in sheet.row_numbers[:20]:
         texts = {c: text_of(cell) for c, cell in sheet.filled(row)}
-        own = {c: text for c, text in texts.items() if text.startswith(SETTINGS_HEADING)}
-        columns = [c for c, text in own.items() if not text.startswith(_COPY)]
+        own = {c: text for c, text in texts.items() if _starts(text, SETTINGS_HEADING)}
+        columns = [c for c, text in own.items() if not _starts(text, _COPY)]
         if not columns:
             continue
         below = sheet.rows_between(row + 1)
@@ -211,10 +228,13 @@ def own_columns(headings: list[str], settings: Settings) -> list[Column]:
     known |= {text: (role, "", "") for role, text in roles.items()}
     repeated = dict.fromkeys(ACTION_COLUMNS.values(), "structure")
     repeated |= {text: role for role, text in ACTION_HEADINGS.items()}
+    keys = settings.baseline.keys if settings.baseline else []
+    notes = [NOTE + key[-1] for key in keys if key[0] == "notes"]
+    actions = [numbered(name, n) for name in ACTION_COLUMNS for n in range(MOST_ACTIONS)]
     columns = []
-    for index, text in enumerate(headings):
+    for index, text in enumerate(_as_written(headings, {*known, *notes, *actions})):
         other: Role = repeated.get(re.sub(r" \d+$", "", text), "note")
-        if not text or text.startswith(SETTINGS_HEADING):
+        if not text or _starts(text, SETTINGS_HEADING):
             other = "ignore"
         role, factor_code, expert = known.pop(text, (other, "", ""))
         heading = text.removeprefix(NOTE) if role == "note" else text

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 
 import pytest
 
@@ -404,3 +405,44 @@ def test_a_download_may_be_saved_with_semicolons(actor):
     csv.writer(text := io.StringIO(), delimiter=";").writerows([line, line.values()])
     plan = plan_update(actor, project, read_for(project, text.getvalue().encode()))
     assert (plan.differences, plan.deletions) == ([], [])
+
+
+def with_local_dates(sheet):
+    for line in sheet:
+        for heading, text in line.items():
+            line[heading] = re.sub(r"^(\d{4})-0?(\d+)-0?(\d+)$", r"\2/\3/\1", text)
+    return sheet
+
+
+@pytest.mark.parametrize(
+    "retype",
+    [
+        with_local_dates,
+        lambda sheet: [{h.upper(): text for h, text in line.items()} for line in sheet],
+        lambda sheet: [{h.replace(" ", "\u3000", h < "F"): t for h, t in x.items()} for x in sheet],
+        lambda sheet: [*sheet, {"Code": "Total", "S": "10", "RPN": "120"}],
+        lambda sheet: [{"S": "-", "O": "(1-10)"}, *sheet],
+    ],
+)
+def test_however_a_download_is_saved_only_its_edit_is_applied(actor, make, retype):
+    done = {"what": "Guard", "due": "2031-03-04", "status": "done"}
+    done |= {"done_at": "2021-05-06T12:00:00Z"}
+    more = {"actions": [done], "notes": {"Line": "A"}, "step": "Cut", "step_group": "s"}
+    project = make(row("FM1", "Leak", "Wear", **more), row("FM2", "Burr", "Heat", **more))
+    sheet = download(actor, project)
+    sheet[0]["Cause"] = "Rust"
+    plan = preview(actor, project, retype(sheet))
+    assert ([each.after for each in plan.differences], plan.deletions) == (["Rust"], [])
+
+
+def test_a_downloads_clear_dates_say_how_to_read_an_edited_one(actor, make):
+    actions = [{"what": "Guard", "due": "2031-11-24"}, {"what": "Train", "due": "2031-03-04"}]
+    project = make(row("FM1", "Leak", "Wear", actions=actions))
+    (line,) = with_local_dates(download(actor, project))
+    plan = preview(actor, project, [line | {"Due date 2": "5/6/2031"}])
+    assert [each.after for each in plan.differences] == ["2031-05-06"]
+
+
+def test_a_sheet_without_its_failure_modes_does_not_name_them_after_their_causes(actor, pump):
+    sheet = [{"Code": line["Code"], "Cause": line["Cause"]} for line in download(actor, pump)]
+    assert preview(actor, pump, [line | {"S": 5, "O": 3, "D": 4} for line in sheet]).changes == []

@@ -23,6 +23,7 @@ from apps.worksheets.spreadsheets.own_format import (
     ACTION_COLUMNS,
     LIST_HEADINGS,
     MEAN,
+    MOST_ACTIONS,
     NOTE,
     PREDICTED,
     RANKED,
@@ -136,7 +137,7 @@ def worksheet_table(
         return [column for column in columns if any(map(column[1], modes))]
 
     actions, sources = [], []
-    for index in range(min(max([1, *(len(mode.actions) for mode in modes)]), 60)):
+    for index in range(min(max([1, *(len(mode.actions) for mode in modes)]), MOST_ACTIONS)):
         *usual, kind, done_at, source = (_action_column(key, index, zone) for key in ACTION_COLUMNS)
         actions += [*usual, *if_used(kind, done_at)]
         sources += if_used(source)

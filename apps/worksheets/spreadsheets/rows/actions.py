@@ -64,9 +64,9 @@ class ActionReader:
             text_of(table.sheet.own(row, column.index))
             for column in self.columns
             for row in table.rows[:_ROWS_SEARCHED]
-            if column.role != "action"
+            if (column.role == "due" if self.exact else column.role != "action")
         )
-        self.day_first = None if self.exact else is_day_first(cells)
+        self.day_first = is_day_first(cells)
 
     def read(self, texts: dict[int, str]) -> tuple[list[Action], list[Column]]:
         """The actions, and the columns that say more than those hold and so stay notes.

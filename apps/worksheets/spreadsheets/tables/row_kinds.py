@@ -105,7 +105,7 @@ class RowSorter:
             return "declared"
         cells = {index: cell for index, cell in self.sheet.filled(row) if index in self.roles}
         if row in self.keep or self.table.settings:
-            return "item" if cells else "empty"
+            return ("item" if row in self.keep else self._sort_own(cells)) if cells else "empty"
         words = {
             index: text_of(cells[index])
             for index in self.texts
@@ -131,6 +131,19 @@ class RowSorter:
         if is_rated:
             return self._sort_rated(row, cells, words, ratings)
         return self._sort_unrated(row, cells, words)
+
+    def _sort_own(self, cells: dict[int, Cell]) -> str:
+        """In our own table, every row that we wrote is a failure mode."""
+        settings = self.table.settings
+        labels = {
+            i: text_of(c) for i, c in cells.items() if i in self.texts or self.roles[i] == "code"
+        }
+        codes = [text for index, text in labels.items() if self.roles[index] == "code"]
+        if not settings or not settings.baseline or any(c in settings.baseline.rows for c in codes):
+            return "item"
+        if len(labels) == 1 and is_summary(*labels.values()):
+            return "total"
+        return "item" if labels or "code" not in self.roles.values() else "stray"
 
     def _is_furniture(self, row: int, words: dict[int, str]) -> bool:
         """Whether it gives a page number, and is not a failure mode that mentions a page."""
