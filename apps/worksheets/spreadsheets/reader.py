@@ -9,11 +9,14 @@ from apps.engine.errors import InputError
 from apps.engine.scales import Scale, load_scale
 from apps.worksheets import progress
 from apps.worksheets.project_file import ProjectFile
+from apps.worksheets.spreadsheets.context.cover import read_covers
 from apps.worksheets.spreadsheets.context.study import find_study, study_keys, usual_set_up
 from apps.worksheets.spreadsheets.context.surroundings import (
     add_meanings,
+    note_comments,
     note_ignored_columns,
     read_other_sheets,
+    read_plan_below,
     source_columns,
     title_keys,
 )
@@ -153,6 +156,10 @@ def _project(
         builder = ProjectBuilder(table, groups, RatingReader(scale, turned), remarks)
         return builder.finish(builder.build(name)), layout.scale, builder
     tally, block = groups.tally(), read_title_block(table)
+    used = {*_sheets_read(tables), *table.linked}
+    note_comments([sheet for sheet in workbook.sheets if sheet.name in used], remarks)
+    others = [sheet for sheet in workbook.sheets if sheet.rows and sheet.name not in used]
+    used = read_covers(others, table.sheet, block, remarks)
     legends = find_legends(workbook.sheets, tables)
     study = layout.study or find_study(table, block, name, tally)
     # The sheet's own legend or range comes before the kind's usual scale.
@@ -164,16 +171,19 @@ def _project(
     if layout.reversed is None:
         check_direction(table, legends, scale, remarks)
     builder = ProjectBuilder(table, groups, RatingReader(scale, turned), remarks)
-    content = builder.build(name) | title_keys(block)
+    content = builder.build(name)
     content |= study_keys(study, list(groups.factors), usual and usual[0])
     content["source_columns"] = source_columns(table, builder.experts)
-    used = add_meanings(content["factors"], legends, scale, turned, remarks)
-    used |= {*_sheets_read(tables), *table.linked}
-    planned = read_other_sheets(workbook.sheets, used, content["failure_modes"], remarks)
+    used |= add_meanings(content["factors"], legends, scale, turned, remarks)
+    rows, others = content["failure_modes"], [sheet for sheet in others if sheet.name not in used]
+    planned = read_plan_below(
+        table.sheet, max(builder.rows.values(), default=0), rows, block, remarks
+    )
+    planned |= read_other_sheets(others, rows, block, remarks)
     builder.rows |= planned
     builder.made_codes |= planned.keys()
     note_ignored_columns(table, remarks)
-    return builder.finish(content), scale_name, builder
+    return builder.finish(content | title_keys(block)), scale_name, builder
 
 
 def _scale(

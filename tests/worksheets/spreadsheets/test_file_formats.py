@@ -130,6 +130,8 @@ def test_a_table_inside_a_csv_field_leaves_it_csv():
         (b"<table>" + b"<tr>" * 40_001, "40,000 rows"),
         (b"<table>" + b"<tr><td colspan=9999>" * 600, "1,000,000 cells"),
         (b"<table><td>" * 60, "nested"),
+        (b"".join(b"<table><td>a%d<td>b</table>" % n for n in range(251)), "250 different tables"),
+        (b"\\begin{tabular}{l}" + b"\\" * 2_000_000, "1,000,000 cells"),
         (b"<table><tr><td>a" + b"<a b='" * 1000, "never closed"),
         (b"<html><frameset>", "other files"),
         (b"a|b\n-|-" + b"\n" * 500_001, "500,000 lines"),

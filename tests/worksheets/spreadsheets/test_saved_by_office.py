@@ -14,6 +14,7 @@ from tests.worksheets.spreadsheets.sheets import (
     ROWS,
     SOD,
     as_csv,
+    as_docx,
     as_html,
     as_markdown,
     docx_with,
@@ -209,3 +210,15 @@ def test_other_formats_are_refused_with_advice(data, advice):
     assert not is_project_file(data)
     with pytest.raises(InputError, match=advice):
         open_workbook(data)
+
+
+@pytest.mark.parametrize("repeated", [0, 1, 2])
+@pytest.mark.parametrize("heading", ["", "Pump (continued)"])
+def test_a_table_that_was_split_at_the_end_of_a_page(repeated, heading):
+    top = [["Customer: Volta"], [*HEADER, "Remark"]]
+    rest = [[*row, ""] for row in ROWS[1:]]
+    first = ("Pump", [*top, [*ROWS[0], "Worn"]])
+    whole = read(as_docx(("Pump", first[1] + rest)))
+    split = read(as_docx(first, (heading, top[2 - repeated :] + rest)))
+    assert (split.project(), split.notes) == (whole.project(), whole.notes)
+    assert levels(split) == SOD

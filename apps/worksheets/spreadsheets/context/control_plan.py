@@ -1,4 +1,4 @@
-"""Reads a control plan on another sheet into the worksheet's rows, joined by the process step."""
+"""Reads a control plan beside the worksheet into its rows, joined by the process step."""
 
 from collections.abc import Iterator
 from itertools import count
@@ -7,6 +7,7 @@ from typing import Any
 from apps.engine.wording import counted
 from apps.worksheets.columns import BY_KEY, KEYS
 from apps.worksheets.project_file.fields import MAX_TEXT_LENGTH
+from apps.worksheets.spreadsheets.context.title_block import TitleBlock, read_fields
 from apps.worksheets.spreadsheets.files.grid import Sheet, text_of
 from apps.worksheets.spreadsheets.layout import Remarks
 from apps.worksheets.spreadsheets.tables.header import headings
@@ -23,8 +24,8 @@ _COMPARED = (
 )  # fmt: skip
 
 
-def plan_columns(sheet: Sheet) -> tuple[int, dict[int, str]] | None:
-    """The last row of the header, and each column's key, if the sheet is a control plan."""
+def plan_columns(sheet: Sheet) -> tuple[list[int], dict[int, str]] | None:
+    """The rows of the header, and each column's key, if the sheet is a control plan."""
     for row in sheet.row_numbers[:40]:
         texts = [text_of(cell) for _, cell in sheet.filled(row)]
         named = {which_mentioned(text, "control_plan") for text in texts if len(text) < 70}
@@ -43,7 +44,7 @@ def plan_columns(sheet: Sheet) -> tuple[int, dict[int, str]] | None:
                 key = which_mentioned(head.leaf, "control_plan") or key
             keys[head.index] = key if key and key not in keys.values() else head.leaf
         if {"step", "step_number"} & set(keys.values()):
-            return rows[-1], {index: key for index, key in keys.items() if key}
+            return rows, {index: key for index, key in keys.items() if key}
     return None
 
 
@@ -55,9 +56,11 @@ def _continues(sheet: Sheet, row: int) -> bool:
     return len(named) >= max(0.7 * len(texts), 2) and not any(map(str.isdigit, "".join(texts)))
 
 
-def _lines(sheet: Sheet, top: int, keys: dict[int, str]) -> Iterator[tuple[int, dict[str, str]]]:
+def _lines(
+    sheet: Sheet, header: list[int], keys: dict[int, str]
+) -> Iterator[tuple[int, dict[str, str]]]:
     step: dict[str, str] = {}
-    for row in sheet.rows_between(top + 1):
+    for row in sheet.rows_between(header[-1] + 1):
         line = {key: text for i, key in keys.items() if (text := text_of(sheet.shown(row, i)))}
         if "step" in line or "step_number" in line:
             step = {key: line[key] for key in _OF_STEP if key in line}
@@ -65,7 +68,9 @@ def _lines(sheet: Sheet, top: int, keys: dict[int, str]) -> Iterator[tuple[int, 
             yield row, step | line
 
 
-def add_control_plan(sheet: Sheet, rows: list[Row], remarks: Remarks) -> dict[str, int] | None:
+def add_control_plan(
+    sheet: Sheet, rows: list[Row], block: TitleBlock, remarks: Remarks
+) -> dict[str, int] | None:
     """None if it is no plan of these rows. Else the lines that became rows, by their code."""
     found = plan_columns(sheet)
     if not found:
@@ -97,6 +102,14 @@ def add_control_plan(sheet: Sheet, rows: list[Row], remarks: Remarks) -> dict[st
         return None
     message = f"Read as the control plan, into {counted(len(taken), 'row')} by the process step."
     remarks.note("control-plan", message, sheet.place())
+    own = read_fields(sheet, sheet.rows_between(0, found[0][0]))
+    for key, value in own.values.items():
+        label = own.labels[key]
+        if field := which_mentioned(label, "plan_block"):
+            block.add(label, value, field)
+        elif value not in block.values.values():
+            block.add(f"{label} (control plan)", value)
+    block.remarks += [line for line in own.remarks if line not in block.remarks]
     codes = {row["code"] for row in rows}
     free = (f"CP{n}" for n in count(1) if f"CP{n}" not in codes)
     added = {}
@@ -136,16 +149,17 @@ def _words(texts: Any) -> set[str]:
 def _fill(row: Row, step: list[Row], line: dict[str, str]) -> None:
     """The worksheet's own texts stay. Where the plan words one differently, that is a note."""
     for key, text in line.items():
-        if key in _OF_STEP:
-            for each in step if key == "equipment" else ():
-                each[key] = each[key] or text
+        for each in step if key == "equipment" else ():
+            each[key] = each[key] or text
+        if key in ("step", "step_number"):
             continue
         own = _WORKSHEET_KEYS.get(key, key)
         column = BY_KEY.get(own)
         controls = (row["prevention_controls"], row["controls"]) if key == "method" else ()
         if column and plain(text) in map(plain, (row[own], *controls)):
             continue
-        if column and column.level == "cause" and (column.plan or not row[own]):
+        is_own = column and (column.level == "cause" or (len(step) == 1 and not row[own]))
+        if column and is_own and (column.plan or not row[own]):
             target, name = row, own
         else:
             heading = "Control method" if key == "method" else column.heading if column else key

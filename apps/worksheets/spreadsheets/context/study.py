@@ -21,6 +21,7 @@ def find_study(table: Table, block: TitleBlock, file_name: str, tally: Tally) ->
     sources = (
         [block.title],
         [table.sheet.name, *(line for line in block.remarks if len(line) < 60)],
+        [block.values.get("number", "")],
         [file_name],
         [*block.labels.values(), *headings],
     )

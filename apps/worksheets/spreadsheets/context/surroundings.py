@@ -79,18 +79,32 @@ def add_meanings(
 
 
 def read_other_sheets(
-    sheets: list[Sheet], used: set[str], rows: list[dict[str, Any]], remarks: Remarks
+    others: list[Sheet], rows: list[dict[str, Any]], block: TitleBlock, remarks: Remarks
 ) -> dict[str, int]:
     """Gives the lines of a control plan that were added to `rows`, by their code."""
-    others = [sheet for sheet in sheets if sheet.rows and sheet.name not in used]
     for text in (sheet.prose for sheet in others if sheet.prose):
         start = text if len(text) <= 60 else f"{text[:60]}…"
         remarks.note("sheet-chosen", f'Not read: the text outside the tables, such as "{start}"')
-    plans = {sheet: add_control_plan(sheet, rows, remarks) for sheet in others if not sheet.prose}
+    plans = {
+        sheet: add_control_plan(sheet, rows, block, remarks) for sheet in others if not sheet.prose
+    }
     if left := [sheet for sheet, added in plans.items() if added is None]:
         names = ", ".join(f'"{sheet.name.strip()}"' for sheet in left)
         remarks.note("sheet-chosen", f"Not read: {'sheets' if len(left) > 1 else 'sheet'} {names}.")
     return {code: row for added in plans.values() for code, row in (added or {}).items()}
+
+
+def read_plan_below(
+    sheet: Sheet, last: int, rows: list[dict[str, Any]], block: TitleBlock, remarks: Remarks
+) -> dict[str, int]:
+    """The same for a plan on the worksheet's own sheet, after row `last`, from 1."""
+    below = {row: sheet.rows[row] for row in sheet.rows_between(last)}
+    own = Remarks()
+    added = add_control_plan(Sheet(sheet.name, rows=below, merges=sheet.merges), rows, block, own)
+    if added is not None:
+        places = set(map(sheet.place, below))
+        remarks.notes = [note for note in remarks.notes if note.place not in places] + own.notes
+    return added or {}
 
 
 def note_ignored_columns(table: Table, remarks: Remarks) -> None:
@@ -101,3 +115,8 @@ def note_ignored_columns(table: Table, remarks: Remarks) -> None:
         letters = ", ".join(map(column_letter, sorted(filled)[:30]))
         message = f"Left out of the rows: column{'s' * (len(filled) > 1)} {letters}."
         remarks.note("columns-skipped", message, sheet.place() if sheet.name else "")
+
+
+def note_comments(sheets: list[Sheet], remarks: Remarks) -> None:
+    if any(sheet.has_comments for sheet in sheets):
+        remarks.note("sheet-chosen", "Not read: the comments on cells.")

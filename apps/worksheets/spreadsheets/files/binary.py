@@ -46,6 +46,7 @@ def read_binary(data: bytes, collector: Collector) -> None:
         record = json.loads(line)
         if isinstance(record, dict):
             sheet = collector.add_sheet(record["name"], hidden=record["hidden"])
+            sheet.has_comments = record.get("comments", False)
             for start, end in record["merges"]:
                 collector.add_merge(sheet, Merge(*start, *end))
         else:

@@ -92,7 +92,8 @@ def _xls(data: bytes) -> Iterator[object]:
 
     for sheet in book.sheets():
         merges = [((t, left), (b - 1, r - 1)) for t, b, left, r in sheet.merged_cells]
-        yield {"name": sheet.name, "hidden": bool(sheet.visibility), "merges": merges}
+        about = {"name": sheet.name, "hidden": bool(sheet.visibility), "merges": merges}
+        yield about | {"comments": bool(sheet.cell_note_map)}
         for number in range(sheet.nrows):
             if any(each != "" for each in sheet.row_values(number)):
                 yield [number, list(map(value, sheet.row(number)))]

@@ -7,11 +7,19 @@ explain the scale.
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from apps.engine.errors import InputError
 from apps.engine.limits import MAX_FAILURE_MODES
 from apps.worksheets.spreadsheets.files import cards
-from apps.worksheets.spreadsheets.files.grid import MAX_COLUMNS, Cell, Collector, Merge, text_of
+from apps.worksheets.spreadsheets.files.grid import (
+    MAX_COLUMNS,
+    MAX_SHEETS,
+    Cell,
+    Collector,
+    Merge,
+    text_of,
+)
 from apps.worksheets.spreadsheets.vocabulary import (
     factor_named,
     is_only,
@@ -25,6 +33,10 @@ MAX_TABLE_CELLS = 1_000_000
 _MAX_PARAGRAPHS = 2_000
 _MAX_BLOCKS = 100_000
 _MAX_NESTING = 50
+_MAX_TOP = 12
+_CONTINUED = re.compile(
+    r"(?i)[ ,(–-]+(?:cont(?:inued|'?d|\.)|fortsetzung|suite\)|continuación)\W*$"
+)
 # A raised digit, such as a footnote's mark, must not become a digit of the number before it.
 RAISED = str.maketrans("0123456789-−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻")
 _LABELLED = re.compile(r"[^\W\d][^:：\n]{1,40}[:：]\s*\S.{0,120}")
@@ -52,6 +64,7 @@ class _Table:
     def words(self, row: int) -> tuple[str, ...]:
         return tuple(" ".join(text_of(cell).casefold().split()) for cell in self.rows[row] if cell)
 
+    @cached_property
     def subjects(self) -> set[tuple[str, ...]]:
         rows = (self.words(row) for row in range(1, len(self.rows)))
         return {tuple(word for word in row if len(word) > 4) for row in rows} - {()}
@@ -65,7 +78,15 @@ class _Table:
 
     @property
     def is_rated(self) -> bool:
-        return sum(bool(factor_named(word)) for word in self.words(0)[:60]) > 1
+        return _names_factors(self.words(0))
+
+
+def _names_factors(words: tuple[str, ...]) -> bool:
+    return sum(bool(factor_named(word)) for word in words[:60]) > 1
+
+
+def _is_data(words: tuple[str, ...]) -> bool:
+    return sum(word.isdigit() for word in words) > 1
 
 
 class Document:
@@ -82,7 +103,7 @@ class Document:
         self._heading = heading
         self._path: list[cards.Block] = []
         self._in_cards: set[str] = set()
-        self._rows = self._cells = 0
+        self._count = self._rows = self._cells = 0
 
     @property
     def in_cell(self) -> bool:
@@ -111,6 +132,7 @@ class Document:
         text, self._text = " ".join("".join(self._text).split()), []
         if not text:
             return
+        text = text[:-30] + _CONTINUED.sub("", text[-30:]) if heading else text
         is_front = not self._tables and len(self._title_block) < 15
         is_title = not self._paragraphs and (
             heading or (" " in text and len(text) < 100 and mentions(text, "headings", "title"))
@@ -134,6 +156,9 @@ class Document:
         self.end_paragraph()
         if len(self._open) == _MAX_NESTING:
             raise InputError("file", f"its tables are nested past the limit of {_MAX_NESTING}")
+        self._count += 1
+        if self._count > MAX_TABLE_ROWS:
+            raise InputError("file", f"it is past the limit of {MAX_TABLE_ROWS:,} tables")
         self._open.append(_Table(self._heading))
 
     def open_row(self, line: int | None = None) -> None:
@@ -249,10 +274,12 @@ class Document:
             collector.add_row(sheet, row, [collector.text(text)])
         start = len(front) + bool(front)
         for table in tables:
+            repeated = _repeated_rows(first, table) if table is not first else 0
             is_free = table.lines and (table is first or table.lines[0] >= start)
+            # A table that only goes on from the last page leaves no gap.
+            start -= 0 if has_sections else repeated
             numbers = table.lines if is_free else range(start, start + len(table.rows))
             start = numbers[-1] + 1
-            repeated = _repeated_rows(first, table) if table is not first else 0
             for row, cells in list(enumerate(table.rows))[repeated:]:
                 if has_sections and sum(cell is not None for cell in cells) > 1:
                     section = label if table is first and not row else titles[table] or None
@@ -277,9 +304,29 @@ def _sections(tables: list[_Table]) -> tuple[str, dict[_Table, str]]:
 
 
 def _repeated_rows(first: _Table, table: _Table) -> int:
-    """How many rows of headings `table` repeats."""
-    most = min(len(first.rows), len(table.rows), 3)
-    return next((row for row in range(most) if first.words(row) != table.words(row)), most)
+    """How many rows of headings `table` repeats. It may leave out the title block above them."""
+    top = [first.words(row) for row in range(min(len(first.rows), _MAX_TOP))]
+    top = top[top.index(table.words(0)) :] if table.words(0) in top else []
+    count = 0
+    for words in top[: len(table.rows)]:
+        if words != table.words(count) or (
+            _is_data(words) and any(map(_names_factors, top[:count]))
+        ):
+            break
+        count += 1
+    return count
+
+
+def _goes_on(group: list[_Table], table: _Table) -> bool:
+    """Whether it is the rest of the table before it, which was split at the end of a page."""
+    first, last = group[0], group[-1]
+    if last.heading != table.heading:
+        return False
+    if _is_data(table.words(0)):
+        return last.width == table.width or last.column == table.column
+    repeated = [table.words(row) for row in range(_repeated_rows(first, table))]
+    is_new = len(first.subjects & table.subjects) < len(repeated)
+    return is_new and any(map(_names_factors, repeated))
 
 
 def _joined(tables: list[_Table]) -> list[list[_Table]]:
@@ -288,25 +335,22 @@ def _joined(tables: list[_Table]) -> list[list[_Table]]:
     by_headings: dict[tuple[str, ...], tuple[list[_Table], set[tuple[str, ...]]]] = {}
     last: list[_Table] = []
     for table in tables:
-        headings, subjects = table.words(0), table.subjects()
+        headings, subjects = table.words(0), table.subjects
         group, seen = by_headings.get(headings, ([], set()))
-        has_no_headings = sum(word.isdigit() for word in headings) > 1
         is_alike = group and not table.stands_apart and not group[0].stands_apart
         is_alike = is_alike or (group and group[-1].heading == table.heading)
         if is_alike and len(headings) > 1 and 2 * len(subjects & seen) <= len(subjects):
             seen |= subjects
-        elif (
-            last
-            and has_no_headings
-            and (last[-1].heading, last[-1].width) == (table.heading, table.width)
-        ):
+        elif last and _goes_on(last, table):
             group = last
         else:
             groups.append(group := [])
+            if len(groups) > MAX_SHEETS:
+                raise InputError("file", f"it is past the limit of {MAX_SHEETS} different tables")
             if table.is_rated:
                 # Rows keep their order, so a later table does not join one from before this one.
                 by_headings = {k: v for k, v in by_headings.items() if not v[0][0].is_rated}
-            by_headings[headings] = group, subjects
+            by_headings[headings] = group, set(subjects)
         group.append(table)
         last = group
     return groups

@@ -52,7 +52,7 @@ def read_markdown(text: str, collector: Collector) -> None:
     if max(text.count("\n"), text.count("\r")) > _MAX_LINES:
         raise InputError("file", f"it is past the limit of {_MAX_LINES:,} lines")
     web_page.check_tags(text)
-    if text.count("|") + text.count("&") > 2 * MAX_TABLE_CELLS:
+    if sum(map(text.count, "|&\\")) > 2 * MAX_TABLE_CELLS:
         raise InputError("file", f"its tables are past the limit of {MAX_TABLE_CELLS:,} cells")
     document, plain = Document(collector), _Renderer()
     text = _without_comments(re.sub(r"\r\r\n|\r\n?", "\n", text))

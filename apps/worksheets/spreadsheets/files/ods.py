@@ -57,6 +57,7 @@ class Tables(XmlHandler):
     def start(self, name: str, attributes: dict[str, str]) -> None:
         if self.ignoring or name in _NOT_CELL_TEXT:
             self.ignoring += 1
+            self.sheet.has_comments |= name == "annotation"
             return
         attributes = {local_name(key): value for key, value in attributes.items()}
         if name in _CELLS:

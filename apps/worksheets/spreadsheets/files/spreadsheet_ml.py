@@ -32,6 +32,7 @@ class Worksheets(XmlHandler):
     def start(self, name: str, attributes: dict[str, str]) -> None:
         if self.ignoring or name in ("Comment", "PhoneticText"):
             self.ignoring += 1
+            self.sheet.has_comments |= name == "Comment"
             return
         own = {local_name(key): value for key, value in attributes.items()}
         if name == "Cell":
@@ -40,8 +41,8 @@ class Worksheets(XmlHandler):
         elif name == "Data":
             self.cell, self.text = self.cell | own, []
         elif name == "Row":
-            self.row = int(own.get("Index", self.row + 1)) - 1
-            self.column, self.cells, self.span = 0, [], int(own.get("Span", 0))
+            self.row = max(int(own.get("Index", 0)) - 1, self.row)
+            self.column, self.cells, self.span = 0, [], max(int(own.get("Span", 0)), 0)
         elif name == "Worksheet":
             self.sheet, self.row = self.collector.add_sheet(own.get("Name", "Sheet")), 0
         elif name == "Visible":

@@ -1,0 +1,91 @@
+"""A title block or a control plan is read wherever it stands."""
+
+import pytest
+from openpyxl.comments import Comment
+
+from tests.worksheets.spreadsheets.sheets import (
+    HEADER,
+    ROWS,
+    SOD,
+    as_html,
+    as_xlsx,
+    docx_with,
+    grid,
+    levels,
+    new_workbook,
+    read,
+    saved,
+    word_table,
+)
+
+TABLE = [HEADER, *ROWS]
+COVER = [["Field", "Value"], ["FMEA number", "PFMEA-31"], ["Customer", "Volta"], ["Line", "North"]]
+FMEA = grid("Op. No. | Step | Failure mode | S | O | D\n10 | Press | Seal is tilted | 7 | 3 | 4")
+PLAN = grid("""
+    Control plan number: | CP-9 | Prepared by: | Ann
+    Op | Operation | Characteristic | Spec | Sample size | Reaction plan
+    10 | Press | Depth | 5 mm | 3 | Reset
+""")
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        as_xlsx({"Cover": COVER, "Pump": TABLE}),
+        as_html(("", COVER), ("", TABLE)),
+        docx_with(f"{word_table(COVER)}<w:p/>{word_table(TABLE)}"),
+        docx_with(word_table(TABLE), header=f"<w:hdr>{word_table(COVER)}</w:hdr>"),
+    ],
+    ids=["sheet", "page", "word", "page header"],
+)
+def test_a_title_block_that_stands_apart(data):
+    reading = read(data)
+    assert reading.project().header == {"number": "PFMEA-31", "customer": "Volta", "Line": "North"}
+    assert (reading.project().study, levels(reading)) == ("pfmea", SOD)
+    assert [note.code for note in reading.notes] == ["title-block"]
+
+
+@pytest.mark.parametrize(
+    "picture",
+    [
+        "Date | Author | Change\n2030-01-15 | Ann | First\n2030-02-20 | Bo | Second",
+        "Task | Owner | Proof\nChoose the scope | Team | Charter\nRate | Team | Form",
+    ],
+)
+def test_a_list_is_no_title_block(picture):
+    reading = read(as_xlsx({"Pump": TABLE, "List": grid(picture)}))
+    assert reading.project().header == {}
+    assert [note.message for note in reading.notes] == ['Not read: sheet "List".']
+
+
+def test_the_revisions_beside_a_title_block_are_no_fields():
+    top = grid("""
+        Pump FMEA
+        FMEA No. | PF-1 | Rev. | Date | Change
+        Team | Ann | 0 | 2030-01-15 | First
+        | Bo | 1 | 2030-02-20 | Second
+        Key date | - | 2 | / /
+    """)
+    file = read(as_xlsx([*top, [], *TABLE], ["A3:A4"])).project()
+    assert file.header == {"number": "PF-1", "team": "Ann\nBo"}
+    assert file.description.splitlines()[:2] == ["Rev. | Date | Change", "0 | 2030-01-15 | First"]
+
+
+def test_a_control_character_in_a_label():
+    assert read([["Li\x1bne:", "North"], *TABLE]).project().header == {"Li ne": "North"}
+
+
+@pytest.mark.parametrize("sheets", [{"PFMEA": FMEA, "Plan": PLAN}, [*FMEA, [], *PLAN]])
+def test_a_control_plan_with_its_own_title_block(sheets):
+    reading = read(as_xlsx(sheets))
+    (row,) = reading.project().failure_modes
+    assert (row.requirement, row.specification, row.reaction_plan) == ("Depth", "5 mm", "Reset")
+    assert reading.project().header == {"plan_number": "CP-9", "Prepared by (control plan)": "Ann"}
+    assert [note.code for note in reading.notes] == ["control-plan"]
+
+
+def test_comments_are_named_as_left_out():
+    workbook = new_workbook(TABLE)
+    workbook.active["C2"].comment = Comment("Too low?", "Ann")
+    notes = read(saved(workbook)).notes
+    assert [note.message for note in notes] == ["Not read: the comments on cells."]
