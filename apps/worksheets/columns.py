@@ -46,17 +46,20 @@ class Column:
 
 
 _ITEM = """item*, component*, sub component*, part, parts, process item, next higher level,
+    nachsthohere ebene,
     bauteil*, komponente*, composant*, device*, onderdeel, 부품*, 部品*,
     项目, 項目, 过程项*, 部件*, 零件*"""
 _STEP_NUMBER = """step no, step nr, step num*, step id, process step no, process step num*, p no,
     process no, process num*, part process no, part process num*, op, op no, opn no, op num*,
-    operation no, operation num*, station no, schritt nr, n operation, 工序号, 工序编号"""
+    operation no, operation num*, operation id, op id, process step id,
+    station no, schritt nr, n operation, 工序号, 工序编号"""
 _STEP = """step*, process, process step*, process name, process description, op name, opn,
     operation*, station, activity, task, focus element, prozess, prozessschritt*, arbeitsschritt*,
     arbeitsgang*, fokuselement, etape*, processus, proceso, processo, etapa*, paso, operacion*,
-    operacao, actividad, atividade, fase, proces, processtap, stap, operacj*, etap, prosess*,
+    operacao, actividad, atividade, fase, proces, processtap, stap,
+    processteg, procestrin, operacj*, etap, prosess*,
     proses, surec, islem, tahap*, langkah, 工序*, 工程*, 步骤*, 过程步骤*, 過程*, 공정*"""
-_FUNCTION = """function*, process function*, step function*,
+_FUNCTION = """function*, purpose, process function*, step function*,
     focus element function*, *funktion*, fonction*, funcion*, funcao, funcoes, funzion*, 功能*,
     functie*, funkcj*, funksjon*, toiminto, fonksiyon*, fungsi, 機能*, 过程功能*, 기능*"""
 _REQUIREMENT = """requirement*, process requirement*, anforderung*, exigence*, requisito*,
@@ -64,8 +67,9 @@ _REQUIREMENT = """requirement*, process requirement*, anforderung*, exigence*, r
     요구*, 要求*"""
 _SPECIAL = """special char*, special char* class*, special product char*, class, classification,
     cc sc, sc cc, besondere* merkmal*, klassifi*, caracteristique* speciale*, clasificacion,
-    caracteristica* especial*, classificacao, 特殊特性, 分类, 级别"""
+    caracteristica* especial*, classificacao, 特殊特性, 특별 특성, 分类, 级别"""
 _WORK_ELEMENT = """work element*, process work element*, process element*, 4 m, next lower level,
+    nachstniedrigere ebene,
     prozessursachenelement*, element* de travail, elemento* de trab*, 工作要素*, 过程工作要素*"""
 _PREVENTION = """preven*, vermeidung*, *verhutung*, zapobieg*, prewenc*, forebygg*, ehkais*,
     onley*, onleme, pencegahan, 预防*, 預防*, 予防*, 예방*"""

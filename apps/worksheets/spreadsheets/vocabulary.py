@@ -168,6 +168,14 @@ def is_aggregate(name: str) -> bool:
     return is_summary(name) and plain(name) not in ("max", "min")
 
 
+def is_example(title: str) -> bool:
+    """Whether it heads an example, as "Code example failures" does not."""
+    words = [word for word in plain(title[:_LONGEST]).split() if not word.isdigit()]
+    ends = (" ".join(words), *words[-1:], *re.findall(r"[(（](.*)", title))
+    is_labelled = any(starts_with(text, "rows", "sample") for text in ends)
+    return is_labelled or mentions(_lead(title).rpartition(" ")[2], "rows", "sample")
+
+
 def is_only(title: str, group: str, name: str) -> bool:
     """Whether it says no more than a word of this list, as "Sample preparation" does."""
     key = _heading_key(_lead(title))
@@ -187,7 +195,7 @@ def _respelt(key: str) -> str:
 
 def _lead(text: str) -> str:
     """A heading without the explanation that follows it."""
-    return re.split(r"[(\[（:：]", text, maxsplit=1)[0]
+    return re.split(r"(?!(?<=[a-z])\(e?[sn]\))[(\[（:：]", text, maxsplit=1)[0]
 
 
 @_cached_by_prefix
@@ -256,7 +264,7 @@ def factor_named(text: str) -> tuple[str, float] | None:
     if not found:
         return None
     # Ignore explanations in the heading: they may mention time or cost and still be of a rating.
-    aside = re.sub(r"\d+\s*=[^,;)]*|(?<=[(\n:])[^(\n:?]*\?", "", text)
+    aside = re.sub(r"\d+\s*=[^,;)]*|(?<=[(\n:])[^(\n:?]*\?|\$\w\$", "", text)
     is_decoy = re.search(r"[%€$£#]", aside) or (
         len(aside) < 60 and mentions(aside, "ratings", "decoy")
     )

@@ -28,7 +28,8 @@ def code_column(roles: Roles) -> Profile | None:
     ]
     first = next((profile for profile in roles.profiles if profile.filled), None)
     codes = [p for p in free if p.roles[:1] == ("code",)]
-    codes += [p for p in free if {"mode", "failure"} & set(p.roles[:1]) and is_codes(p)]
+    keys = [p for p in free if {"mode", "failure"} & set(p.roles[:1]) and is_codes(p)]
+    codes += [p for p in keys if not p.is_plain_numbers or p is first or not codes]
     for profile in free:
         if len(profile.distinct) < len(profile.filled):
             continue

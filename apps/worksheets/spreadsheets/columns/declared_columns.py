@@ -35,6 +35,10 @@ def _role(profile: Profile, family: str) -> str | None:
     for role in ("item_function", "process_characteristic") if family != "code" else ():
         if mentions(heading.text, "headings", role):
             return role
+    if family == "controls" and (
+        kind := {"p": "prevention", "d": "detection"}.get(plain(heading.leaf))
+    ):
+        return f"{kind}_controls"
     named = columns_named(heading.leaf) or columns_named(heading.text)
     if not named:
         return None

@@ -112,6 +112,8 @@ def _named_by_neighbour(profile: Profile, left: Profile | None) -> tuple[str, fl
     if not (is_bare and left and left.is_text and not left.is_numeric and profile.is_ratings):
         return None
     named = factor_named(left.heading.text)
+    if leaf == "rank" and (profile.is_counter or max(n or 0 for n in profile.numbers) > 10):
+        return None
     if named and not leaf and named[1] < LIKELY:
         return None
     return named and (named[0], max(named[1] - 1, SUFFICIENT))

@@ -16,7 +16,7 @@ from apps.worksheets.spreadsheets.columns.factor_candidates import (
 )
 from apps.worksheets.spreadsheets.columns.panel_columns import factor_codes
 from apps.worksheets.spreadsheets.columns.profiles import Profile
-from apps.worksheets.spreadsheets.files.grid import column_letter
+from apps.worksheets.spreadsheets.files.grid import NO_VALUE, column_letter
 from apps.worksheets.spreadsheets.layout import Question, Remarks
 from apps.worksheets.spreadsheets.vocabulary import (
     CERTAIN,
@@ -70,6 +70,9 @@ def find_factors(
     found = _with_guesses(*best, remarks) if best else _by_heading(pools, remarks)
     if found.rpn is None:
         found.rpn = _stored_rpn(found, totals, later)
+    if found.rpn is None and found.ratings:
+        unsaved = (p for p in profiles if is_total(p) and p.distinct == {NO_VALUE})
+        found.rpn = next((p for p in unsaved if not is_after(p)), None)
     _add_other_factors(found, profiles, named)
     # A lone column before the ratings, such as "POST detect", is not one of a revised set.
     is_set = len({c.factor for c in later}) > 1

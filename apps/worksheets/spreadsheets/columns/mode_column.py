@@ -19,13 +19,6 @@ def _has_word(profile: Profile, name: str, group: str = "ratings") -> bool:
     return mentions(profile.heading.leaf, group, name)
 
 
-def _is_flags(profile: Profile) -> bool:
-    """Whether it holds only short answers, such as yes and no."""
-    return len(profile.distinct) < min(len(profile.filled), 4) and all(
-        len(text) < 4 for text in profile.distinct
-    )
-
-
 def mode_column(texts: list[Profile], remarks: Remarks) -> Profile | None:
     def best(found: list[Profile]) -> Profile | None:
         return min(
@@ -50,7 +43,7 @@ def mode_column(texts: list[Profile], remarks: Remarks) -> Profile | None:
     others = [p for p in others if not _has_word(p, "record")] or others
     order = {(): 0, ("cause",): 0, ("effect",): 2, ("item",): 3}
     guess = min(
-        others, key=lambda p: (is_codes(p), _is_flags(p), order.get(p.roles[:1], 4)), default=None
+        others, key=lambda p: (is_codes(p), p.is_flags, order.get(p.roles[:1], 4)), default=None
     )
     keys = [p for p in others if p.roles[:1] == ("code",) and _has_word(p, "failure", "texts")]
     if keys and guess and (is_codes(guess) or guess.roles[:1] not in order):

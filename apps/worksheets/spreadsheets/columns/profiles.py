@@ -84,6 +84,12 @@ class Profile:
     def is_text(self) -> bool:
         return bool(self.filled) and not self.is_plain_numbers
 
+    @property
+    def is_flags(self) -> bool:
+        """Whether it holds only short answers, such as yes and no."""
+        is_short = all(len(text) < 4 for text in self.distinct)
+        return is_short and len(self.distinct) < min(len(self.filled), 4)
+
     @cached_property
     def distinct(self) -> set[str]:
         return set(map(text_of, self.filled))

@@ -19,8 +19,9 @@ from apps.worksheets.spreadsheets.columns.panel_columns import factor_codes, fin
 from apps.worksheets.spreadsheets.columns.profiles import Profile
 from apps.worksheets.spreadsheets.columns.study_columns import map_study_columns
 from apps.worksheets.spreadsheets.layout import Column, Remarks, Role
+from apps.worksheets.spreadsheets.ratings.cells import looks_like_rating
 from apps.worksheets.spreadsheets.tables.header import names_expert
-from apps.worksheets.spreadsheets.vocabulary import is_aggregate, names_product, plain
+from apps.worksheets.spreadsheets.vocabulary import is_aggregate, names_product, plain, text_roles
 
 _TEXT_ROLES: dict[str, Role] = {
     "advice": "action",
@@ -151,7 +152,9 @@ def _rating_words(roles: Roles) -> list[Profile]:
 
 def _map_texts(roles: Roles, remarks: Remarks) -> None:
     texts = [
-        p for p in roles.free() if not p.is_plain_numbers and (p.is_numeric or not p.is_ratings)
+        p
+        for p in roles.free()
+        if not p.is_plain_numbers and (p.is_numeric or not p.is_ratings or _says_none(p))
     ]
     if not roles.having("mode"):
         mode = mode_column([p for p in roles.free() if p.is_text or not p.filled], remarks)
@@ -161,12 +164,19 @@ def _map_texts(roles: Roles, remarks: Remarks) -> None:
         roles.give(code, "code")
     for profile in roles.free():
         role = _TEXT_ROLES.get(profile.roles[0]) if profile.roles else None
+        if role in ("item", "area") and profile.is_flags and not text_roles(profile.heading.leaf):
+            continue
         if role and not names_product(profile.heading.leaf):
             is_date = role in ("due", "done")
             if profile in texts or is_date or (role in ("controls", "effect") and profile.is_text):
                 roles.give(profile, role)
         elif not profile.roles and plain(profile.heading.leaf).startswith("preven"):
             roles.give(profile, "controls" if profile in texts else "note")
+
+
+def _says_none(profile: Profile) -> bool:
+    """ "None" is a level of a scale, but also what most cells of actions say."""
+    return all(plain(text) == "none" for text in profile.distinct if looks_like_rating(text))
 
 
 def _map_declared_columns(roles: Roles) -> None:

@@ -15,7 +15,7 @@ from apps.worksheets.spreadsheets.files.card_fields import (
     ratings_in,
 )
 from apps.worksheets.spreadsheets.files.grid import Cell, text_of
-from apps.worksheets.spreadsheets.ratings.cells import is_mark
+from apps.worksheets.spreadsheets.ratings.cells import is_mark, number_in
 from apps.worksheets.spreadsheets.vocabulary import is_heading, mentions, plain, text_roles
 
 SHEET_NAME = "Failure mode sections"
@@ -61,12 +61,22 @@ class _Card:
     def add(self, label: str, value: Cell) -> None:
         label = label.rstrip(":： ")
         before = self.value(plain(label))
-        if before and value and factor_of(label) and is_mark(value) != is_mark(before):
+        if is_mark(value) and (first := self._rating(label)):
+            if number_in(first) == number_in(value) is not None:
+                return
+            label = f"Revised {label}"
+        elif before and value and factor_of(label) and is_mark(value) != is_mark(before):
             label += " rating" if is_mark(value) else " description"
         if before := self.value(plain(label)):
             value = f"{text_of(before)}\n{text_of(value)}".strip()[:MAX_TEXT_LENGTH]
         if len(self.fields) < _MAX_LABELS or before:
             self.fields[plain(label)] = label, value
+
+    def _rating(self, label: str) -> Cell:
+        """The rating that it has already, if the label is that of a first rating."""
+        stage = factor_of(label), False
+        own = (value for name, value in self.fields.values() if _stage(name) == stage)
+        return next(filter(is_mark, own), None) if stage[0] and _stage(label) == stage else None
 
     def value(self, key: str) -> Cell:
         return self.fields[key][1] if key in self.fields else None
@@ -91,9 +101,21 @@ def _role(label: str) -> str:
     return "".join(text_roles(label)[:1])
 
 
+def _stage(label: str) -> tuple[str, bool]:
+    """The factor, and whether it is rated after the actions."""
+    return factor_of(label), mentions(label, "ratings", "after")
+
+
 def card_table(blocks: list[Block]) -> tuple[list[list[Cell]], set[Block]]:
     """The table with its header, and the blocks that are in it. Nothing without two cards."""
     cards = _best_cards(blocks)
+    spellings: dict[tuple[str, bool], str] = {}
+    for card in cards:
+        for key, (label, value) in list(card.fields.items()):
+            if factor_of(label) and is_mark(value) and not label.endswith(" rating"):
+                usual = spellings.setdefault(_stage(label), label)
+                if plain(usual) not in card.fields:
+                    card.fields[plain(usual)] = usual, card.fields.pop(key)[1]
     counts = Counter(key for card in cards for key in card.fields)
     has_areas = len({card.area for card in cards}) > 1
     labels: dict[str, str] = {}
@@ -117,7 +139,7 @@ def _best_cards(blocks: list[Block]) -> list[_Card]:
     def merit(cards: list[_Card]) -> tuple[int, int, int]:
         rated = [card for card in cards if card.is_rated]
         if len(rated) > 1:
-            return 1, len(rated), len({card.title for card in rated})
+            return 1, len({card.title for card in rated}), len(rated)
         return 0, len({card.title for card in cards if card.is_described}), 0
 
     labels = {label for block in blocks for label, _ in block.fields}
@@ -126,19 +148,22 @@ def _best_cards(blocks: list[Block]) -> list[_Card]:
         return []
     levels = sorted({block.level for block in blocks} - {0}) or [1]
     found = max((list(_cards(blocks, level)) for level in levels), key=merit)
-    is_rated, count, _ = merit(found)
-    if count < 2:
+    is_rated, *counts = merit(found)
+    if max(counts) < 2:
         return []
     # A section like the others is a failure mode too, even if its ratings are missing.
     areas = {card.area for card in found if card.is_rated}
-    return [
-        c for c in found if c.is_rated or (c.is_described and (c.area in areas or not is_rated))
-    ]
+    usual = {key for card in found if card.is_rated for key in card.fields if _role(key) in _TEXTS}
+
+    def is_alike(card: _Card) -> bool:
+        return not is_rated or (card.area in areas and len(usual & card.fields.keys()) > 1)
+
+    return [card for card in found if card.is_rated or (card.is_described and is_alike(card))]
 
 
 def _cards(blocks: list[Block], level: int) -> Iterator[_Card]:
     """A card begins at a title, or where its first label comes again."""
-    card, label, is_later = _Card("", ""), "", False
+    card, label, heading, is_later = _Card("", ""), "", "", False
     path: list[Block] = []
     counts = Counter(block.text for block in blocks if block.level)
     labels = {text for text, n in counts.items() if n > 1 and mentions(text, "ratings", "after")}
@@ -149,8 +174,9 @@ def _cards(blocks: list[Block], level: int) -> Iterator[_Card]:
             card = _Card(path[-2].text if len(path) > 1 else "", block.text)
             card.fields = {plain(name): (name, value) for name, value in ratings_in(block.text)}
             card.blocks.update(path)
-            label, is_later = "", False
+            label, heading, is_later = "", "", False
         elif block.level:
+            heading = block.text.rstrip(":： ")
             card.blocks.add(block)
             is_later = mentions(block.text, "ratings", "after") and card.is_rated
             # A bold line in a list of causes is one of the causes.
@@ -160,11 +186,15 @@ def _cards(blocks: list[Block], level: int) -> Iterator[_Card]:
         else:
             for name, value in _fields_under(label, block, is_titled=bool(card.title)):
                 is_first = plain(name) == next(iter(card.fields), "") and not is_later
+                is_first &= not (card.title and factor_of(name) and split_title(card.title)[0])
+                if factor_of(heading) and _role(name) == "rating":
+                    name = heading
                 if is_first and name not in (label, _DESCRIPTION) and card.is_rated:
                     yield card
                     card = _Card(card.area, card.title)
                 card.add(f"Revised {name}" if is_later and factor_of(name) else name, value)
                 card.blocks.add(block)
+                heading = name if value is None else heading
                 if name != label:
                     label = "" if block.rows or factor_of(name) else name + ":" * (value is None)
     yield card

@@ -22,6 +22,7 @@ from apps.worksheets.spreadsheets.files.grid import (
 )
 from apps.worksheets.spreadsheets.vocabulary import (
     factor_named,
+    is_example,
     is_only,
     is_word,
     mentions,
@@ -72,7 +73,7 @@ class _Table:
     @property
     def stands_apart(self) -> bool:
         """Whether its heading may announce an example, or rows that were given before."""
-        is_named = any(mentions(self.heading, "rows", kind) for kind in ("sample", "rerated"))
+        is_named = is_example(self.heading) or mentions(self.heading, "rows", "rerated")
         lists = (("sheets", "spare"), ("rows", "extract"))
         return is_named or any(is_only(self.heading, *words) for words in lists)
 

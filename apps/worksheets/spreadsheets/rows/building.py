@@ -1,6 +1,7 @@
 """Builds the project file from the gathered failure modes."""
 
 import datetime as dt
+import math
 import re
 from collections import Counter
 from functools import cache
@@ -12,7 +13,7 @@ from apps.worksheets.columns import BY_ROLE, COLUMNS, KEYS
 from apps.worksheets.project_file import FORMAT, VERSION, ProjectFile, Rating, parse
 from apps.worksheets.project_file.fields import MAX_CODE_LENGTH, MAX_NAME_LENGTH, MAX_TEXT_LENGTH
 from apps.worksheets.spreadsheets.columns.mode_column import CODE_LIKE
-from apps.worksheets.spreadsheets.files.grid import text_of
+from apps.worksheets.spreadsheets.files.grid import NO_VALUE, text_of
 from apps.worksheets.spreadsheets.layout import Column, Remarks, Role
 from apps.worksheets.spreadsheets.ratings.cells import RatingReader, Unreadable, is_blank, number_in
 from apps.worksheets.spreadsheets.rows.actions import ActionReader
@@ -21,7 +22,7 @@ from apps.worksheets.spreadsheets.rows.row_grouping import TEAM, Draft, RowGroup
 from apps.worksheets.spreadsheets.rows.sharing import group_rows
 from apps.worksheets.spreadsheets.structure_columns import mend_structure, read_structure
 from apps.worksheets.spreadsheets.tables.table import Table
-from apps.worksheets.spreadsheets.vocabulary import FACTOR_NAMES
+from apps.worksheets.spreadsheets.vocabulary import FACTOR_NAMES, names_product
 
 
 class ProjectBuilder:
@@ -150,7 +151,7 @@ class ProjectBuilder:
         mode["actions"], unplaced = actions.read(entry.texts)
         unread = self._read_structure(mode, draft)
         mode["notes"] = self._notes(
-            draft, [*self._columns(table, "note"), *unplaced, *unread], entry.texts
+            draft, [*self._own_columns(draft), *unplaced, *unread], entry.texts
         )
         for texts in entry.further_actions:
             further, unplaced = actions.read(texts)
@@ -171,6 +172,19 @@ class ProjectBuilder:
         if (table, roles) not in self._by_role:
             self._by_role[table, roles] = [c for c in table.columns if c.role in roles]
         return self._by_role[table, roles]
+
+    def _own_columns(self, draft: Draft) -> list[Column]:
+        """The extra columns, without an RPN that only multiplies the revised ratings."""
+        table, entry = draft.table, draft.entry
+        notes, revised = self._columns(table, "note"), self._columns(table, "revised")
+        after = [c for c in notes if revised and c.index == revised[-1].index + 1]
+        if not after or not (stored := entry.texts.get(after[0].index)) or table.settings:
+            return notes
+        rated = (c for c in (*self._columns(table, "rating"), *revised) if c.index in entry.marks)
+        numbers = {c.factor: number_in(entry.marks[c.index].cell) or 0 for c in rated}
+        is_empty = names_product(after[0].heading) and stored in ("0", NO_VALUE)
+        is_product = is_empty or number_in(stored) == math.prod(numbers.values())
+        return [column for column in notes if not (is_product and column is after[0])]
 
     def _add_effects(self, mode: dict[str, Any], draft: Draft) -> None:
         mode["effects"] = [

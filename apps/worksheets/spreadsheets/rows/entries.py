@@ -125,7 +125,8 @@ class EntryReader:
             texts = {i: text for i, text in texts.items() if i not in shown}
         for index, text in texts.items():
             if self.roles[index] != "code":
-                entry.texts[index] = "\n".join(filter(None, (entry.texts.get(index), text)))
+                gap = " " if self.roles[index] == "mode" or text[0].islower() else "\n"
+                entry.texts[index] = gap.join(filter(None, (entry.texts.get(index), text)))
         self._note(
             "row-joined", f"It has no ratings; its text was added to row {entry.row + 1}.", row
         )

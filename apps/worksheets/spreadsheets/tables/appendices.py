@@ -93,7 +93,10 @@ def _explains_factor(table: Table, block: list[int]) -> bool:
     if any(is_number(table.sheet.own(row, c.index)) for row in block for c in ratings):
         return False
     certainty = (factor_named(" ".join(first.split()[:3])) or ("", 0))[1]
-    return certainty >= CERTAIN or (certainty >= LIKELY and bool(re.search(r"\b1\b", first)))
+    is_title = not levels and len(first.split()) < 3 and len(block) > 2
+    return certainty >= CERTAIN or (
+        certainty >= LIKELY and (is_title or bool(re.search(r"\b1\b", first)))
+    )
 
 
 def _starts_footer(table: Table, row: int) -> bool:

@@ -22,7 +22,7 @@ from apps.worksheets.spreadsheets.tables.comparing import (
     is_later_title,
 )
 from apps.worksheets.spreadsheets.tables.table import Table
-from apps.worksheets.spreadsheets.vocabulary import is_only, mentions, plain
+from apps.worksheets.spreadsheets.vocabulary import is_example, is_only, mentions, plain
 
 Verdict = Literal["extract", "revised", "example", "unclear"]
 # Past these, only the blocks with a telling title are judged.
@@ -55,7 +55,7 @@ class Block:
     @cached_property
     def says(self) -> str:
         """What its title or its headings announce."""
-        if mentions(self.title, "rows", "sample") or is_only(self.title, "sheets", "spare"):
+        if is_example(self.title) or is_only(self.title, "sheets", "spare"):
             return "example"
         if self.contents.has_later_headings or is_later_title(self.title):
             return "revised"
@@ -150,7 +150,7 @@ def _as_example(block: Block, blocks: list[Block]) -> Verdict | None:
     if not rest or _Evidence(block, rest, [], set()).continues_codes:
         return None
     places = [blocks.index(each) for each in rest if each.headings == block.headings]
-    is_plain = mentions(block.title, "rows", "sample")
+    is_plain = is_example(block.title)
     if places and not is_plain and places[0] < blocks.index(block) < places[-1]:
         return None
     is_short = len(block.rows) < 4 or is_only(block.title, "sheets", "spare")
@@ -276,7 +276,7 @@ class _Evidence:
         is_whole &= self._same == len(rows) or bool(self.block.says) or len(self.sources) > 1
         if self._is_marked and (is_whole or not self.is_alike):
             return self._copy
-        if self._is_keyed and self._same == len(rows):
+        if self._is_keyed and self._same >= len(rows) * (0.75 if len(self.sources) > 1 else 1):
             return self._copy
         return "unclear" if self._is_suspect or not self._is_parallel() else None
 

@@ -102,6 +102,8 @@ def _best_table(tables: list[Table]) -> Table | None:
     best = max(tables, key=lambda table: table.quality)
     if not best.quality[0]:
         best = tables[0]
+        if len({c.family for c in best.columns if text_roles(c.heading)} - {"note"}) > 3:
+            return best
         # In a bare list, "Seal failure" further down is a failure mode, not a heading.
         is_plain = best.quality[2] > 1 or _has_plain_headings(best)
         is_late = len(best.sheet.rows_between(0, best.header_rows[0])) > len(best.rows)

@@ -157,11 +157,17 @@ def header_around(sheet: Sheet, anchor: int) -> list[int]:
     above = sheet.rows_between(max(anchor - 15, 0), anchor)
     for row in reversed(above):
         if not _merged_down(sheet, row, rows[0]) and (
-            rows[0] - row > 1 or anchor - row > 3 or not _heads_groups(sheet, row, rows)
+            rows[0] - row > 1 + _names_experts(sheet, row)
+            or anchor - row > 3
+            or not _heads_groups(sheet, row, rows)
         ):
             break
         rows.insert(0, row)
     return rows
+
+
+def _names_experts(sheet: Sheet, row: int) -> bool:
+    return sum(names_expert(text_of(cell)) for _, cell in sheet.filled(row)) > 1
 
 
 def _merged_down(sheet: Sheet, upper: int, lower: int) -> bool:

@@ -16,7 +16,7 @@ from apps.worksheets.spreadsheets.ratings.cells import (
 )
 from apps.worksheets.spreadsheets.tables.appendices import appendix_rows, heads_next_codes
 from apps.worksheets.spreadsheets.tables.table import Table
-from apps.worksheets.spreadsheets.vocabulary import is_summary, is_word, starts_with
+from apps.worksheets.spreadsheets.vocabulary import is_summary, is_word, mentions, starts_with
 
 Kind = Literal["item", "continuation", "section", "weights"]
 
@@ -151,6 +151,7 @@ class RowSorter:
         is_paged = any(is_word(word, "rows", "page") for word in _PAGE.findall(line))
         is_paged |= is_word(line.rstrip("0123456789"), "rows", "page") and line[-1].isdigit()
         about = [i for i in words if self.roles[i] in ("mode", "cause", "effect")]
+        is_paged |= bool(self.rated) and mentions(line, "rows", "document_control")
         return is_paged and len(about) < 2
 
     def _has_content(self, index: int, cell: Cell) -> bool:
@@ -192,7 +193,9 @@ class RowSorter:
         if is_uniform and number_in(ratings[0]) == 10 and revised == [10] * len(ratings):
             return "help"
         is_guiding = max(asks, guides) * 2 >= max(len(texts), 3)
-        if (is_uniform and (is_guiding or in_mode)) or (is_guiding and not ratings):
+        if (is_uniform and (is_guiding or in_mode)) or (
+            is_guiding and not any(map(is_mark, ratings))
+        ):
             return "help"
         marked = [
             text for text in map(text_of, cells.values()) if starts_with(text, "rows", "example")
@@ -245,10 +248,12 @@ class RowSorter:
             or bool(re.match(r"(?i)\w+ (by|par|por)\b", first))
         )
         is_remark |= is_below and bool(re.match(r"[^\W\d]{1,3} ?= ?[^\W\d]", first))
-        if is_remark and (len(words) < 3 or self.mode not in words) and self.previous is not None:
+        is_label = is_word(first, "rows", "footer") and (is_below or first[-1] in ":：")
+        is_remark &= is_label or len(words) < 3 or self.mode not in words
+        if is_remark and self.previous is not None:
             self.in_footer = True
         elif is_below and self._after_gap(row) and (self.mode not in words or len(cells) < 2):
-            self.in_footer |= len(self.texts) > 1 or is_wide
+            self.in_footer |= len(self.texts) > 1 or is_wide or self._is_sentence(first)
         if self.in_footer and (is_below or is_remark or self.mode not in words):
             return "footer" if is_below or not self.rated else "stray"
         lone = [index for index, cell in cells.items() if number_in(cell) != 0]
@@ -261,7 +266,7 @@ class RowSorter:
         if is_wide:
             return "footer" if is_below else "stray"
         if self.mode in words:
-            return "item"
+            return "continuation" if self._wraps(row, cells) else "item"
         if self._own(row, "cause") and (self.rates_causes or row in self.rated or not self.rated):
             return "item"
         if any(self.roles[index] in ("expert", "factor") for index in words):
@@ -273,6 +278,24 @@ class RowSorter:
         if self.previous is None or self._after_gap(row) or is_aside:
             return "stray"
         return "item" if has_ratings else "continuation"
+
+    def _is_sentence(self, text: str) -> bool:
+        """Whether it is written as a remark, unlike the last failure mode's name."""
+        name = text_of(self.sheet.shown(self.last_rated or 0, self.mode or 0))
+        is_long = len(text.split()) > 2 * len(name.split()) + 4
+        return is_long or (text[-1] in ".!:。" and name[-1:] != text[-1])
+
+    def _wraps(self, row: int, cells: dict[int, Cell]) -> bool:
+        """Whether the texts of the row above run on here, as where each line was given a row."""
+        if self.previous != row - 1 or not self.rated or not cells.keys() <= set(self.texts):
+            return False
+        pairs = [(text_of(self.sheet.own(row - 1, i)), text_of(cell)) for i, cell in cells.items()]
+        start = max((above for above in range(row - 6, row) if above in self.rated), default=row)
+        is_upper = text_of(self.sheet.own(start, self.mode or 0))[:1].isupper()
+        if start == row or not all(above for above, _ in pairs):
+            return False
+        name = text_of(cells[self.mode or 0])
+        return (is_upper and name[0].islower()) or any(_is_cut(above) for above, _ in pairs)
 
     def _title_over(self, row: int) -> int | None:
         """The first of the lines that stand, after a gap, over a repeat of the header."""
@@ -297,3 +320,9 @@ class RowSorter:
             return bool(decorated) or text.isupper() or self._after_gap(row)
         below = text_of(self.sheet.own(following[0], index)) if following else "x"
         return bool(decorated or (text.isupper() and below and not below.isupper()))
+
+
+def _is_cut(text: str) -> bool:
+    """Whether it stops in the middle of a phrase."""
+    is_open = text.count("(") > text.count(")") or bool(re.search(r"\w ?[,&/]$|\w-$", text))
+    return is_open or is_word(text.rpartition(" ")[2] if " " in text else "", "rows", "joining")

@@ -1,6 +1,7 @@
 """Chooses the sheets to read: one, one per expert, or the parts of one FMEA."""
 
 import re
+from collections import Counter
 from contextlib import suppress
 from itertools import chain, product
 
@@ -57,7 +58,17 @@ def choose_tables(workbook: Workbook, layout: Layout, remarks: Remarks) -> list[
     rest = [_completed(table, table.sheet, others, Layout()) for table in rest]
     listed = _names([table.sheet for table in (first, *rest)])
     remarks.note("sheets-joined", f"Read as the parts of one FMEA: {listed}.")
+    _drop_matched_notes([first, *rest])
     return [_sifted(first, rest, layout)]
+
+
+def _drop_matched_notes(parts: list[Table]) -> None:
+    """A row of a joined table is unmatched only if every part that was joined to it says so."""
+    said = Counter(n for t in parts for n in t.remarks.notes if n.code == "row-unmatched")
+    joins = Counter(Sheet(name).place() for table in parts for name in table.linked)
+    matched = {note for note, n in said.items() if n < joins[note.place.rpartition(",")[0]]}
+    for table in parts:
+        table.remarks.notes = [note for note in table.remarks.notes if note not in matched]
 
 
 def _sifted(first: Table, rest: list[Table], layout: Layout) -> Table:
@@ -248,7 +259,12 @@ def _is_rated(contents: Contents) -> bool:
 
 
 def _merit(table: Table) -> tuple[bool, bool, int, int]:
-    return bool(table.rows), table.quality[3], table.quality[2], len(table.rows)
+    return (
+        bool(table.rows) and not table.sheet.prose,
+        table.quality[3],
+        table.quality[2],
+        len(table.rows),
+    )
 
 
 def _have_one_form(found: list[Contents]) -> bool:
