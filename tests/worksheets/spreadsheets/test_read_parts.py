@@ -167,8 +167,12 @@ def test_tables_side_by_side(gap, step):
         "Effect: {1}\n\n|Stage|S|O|D|\n|-|-|-|-|\n|Before|{2}|{4}|{5}|\n|After|{2}|1|1|",
         "- Severity: {2}\n- Likelihood: Medium ({4}) - seen\n- Detection: {5}\n- Effect: {1}\n\n"
         "#### After mitigation\n- Severity: {2}\n- Likelihood: 1\n- Detection: 1",
+        "- Severity: {2}\n- Occurrence: {4}\n- Detection: {5}\n- Effect: {1}\n\n"
+        "Once mended:\n- Severity: {2}\n- Occurrence: 1\n- Detection: 1",
+        "Effect: {1}\n\n**Severity**:\n- Rating: {2}\n\n**Occurrence**:\n- Rating: {4}\n\n"
+        "**Detection**:\n- Rating: {5}",
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_a_section_for_each_failure_mode(card):
     parts = (f"### {code}: {row[0]}\n\n{card.format(*row)}" for code, *row in KEYED)
@@ -361,3 +365,15 @@ def test_a_register_that_cites_rows_and_repeats_their_ratings_is_no_further_part
         ["K-2", "Drive (P1-2/3)", "Sudden loss of torque", *ratings[1]],
     ]
     assert levels(read(as_xlsx({"Pump": main, "Hidden dangers": register}))) == [*SOD, *more]
+
+
+@pytest.mark.parametrize(
+    ("heading", "style"),
+    [
+        ("RPN (S×O×D)", "{2}×{4}×{5} = {6}"),
+        ("RPN (S×O×D)", "{6} ({2}×{4}×{5})"),
+        ("S/O/D", "{2}/{4}/{5} → {2}/1/1"),
+    ],
+)
+def test_ratings_written_as_their_product_or_with_their_change(heading, style):
+    whole(as_csv([[*HEADER[:2], heading], *([*row[:2], style.format(*row)] for row in ROWS)]))

@@ -253,3 +253,50 @@ def test_a_stored_rpn_of_zero_shows_that_a_blank_rating_is_not_the_one_above():
     reading = read([HEADER, ROWS[0], [None, None, 5, None, 2, None, 0], ROWS[1]])
     assert levels(reading) == [SOD[0], (5, 2, None), SOD[1]]
     assert (noted(reading, "rating-carried"), noted(reading, "rating-missing")) == ([], [3])
+
+
+def test_names_that_run_on_in_the_next_row_are_joined():
+    reading = read("""
+        Failure mode   | Effect       | S | O | D
+        Seal leaks     | Oil is lost  | 7 | 3 | 4
+        at the shaft   | to the floor
+        Crack in rim,  | Pump stops   | 9 | 2 | 6
+        Hub or Spoke
+        Filter clogs   | Low flow
+    """)
+    assert names(reading) == [
+        "Seal leaks at the shaft",
+        "Crack in rim, Hub or Spoke",
+        "Filter clogs",
+    ]
+    assert reading.project().failure_modes[0].effect == "Oil is lost to the floor"
+
+
+@pytest.mark.parametrize(
+    "footer",
+    [
+        [["Uncontrolled when printed", "QA-31 Rev C"]],
+        [["Prepared by:", "T. Novak", None, "Approved by:", "H. Klein"]],
+        [[], ["References:", "A handbook"]],
+        [[], ["Likelihood"], ["A", "Almost certain"], ["B", "Likely"]],
+    ],
+    ids=range(4),
+)
+def test_footers_are_no_failure_modes(footer):
+    rows = [[None if n else "Step", *row] for n, row in enumerate([HEADER, *ROWS])]
+    assert names(read([*rows, *footer])) == names(read([HEADER, *ROWS, *footer])) == NAMES
+
+
+def test_a_revised_rpn_is_kept_only_where_it_says_something_new():
+    reading = read("""
+        Failure mode | S | O | D | RPN | Action | S | O | D | RPN
+        Seal leaks   | 7 | 3 | 4 | 84  | Test   | 7 | 1 | 2 | 14
+        Shaft breaks | 9 | 2 | 6 | 108 | Harden |   |   |   | 40
+    """)
+    assert [mode.notes for mode in reading.project().failure_modes] == [{}, {"RPN": "40"}]
+
+
+def test_a_column_of_actions_that_mostly_says_none():
+    rows = [[*row, what] for row, what in zip(ROWS, ("None", "Harden", "None"), strict=True)]
+    modes = read([[*HEADER, "Recommended action"], *rows]).project().failure_modes
+    assert [(len(mode.actions), mode.notes) for mode in modes] == [(0, {}), (1, {}), (0, {})]

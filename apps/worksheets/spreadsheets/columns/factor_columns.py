@@ -22,6 +22,7 @@ from apps.worksheets.spreadsheets.vocabulary import (
     CERTAIN,
     FACTOR_NAMES,
     bare_heading,
+    factor_named,
     letter_of,
     names_product,
     which_word,
@@ -156,7 +157,8 @@ def _by_stored_product(
 def _with_guesses(choice: Sequence[Candidate], total: Profile, remarks: Remarks) -> FactorColumns:
     guessed = [c for c in choice if c.certainty == 0]
     said = ", ".join(f"{describe(c.profile)} as {FACTOR_NAMES[c.factor].lower()}" for c in guessed)
-    if len(guessed) > 1:
+    hints = [(factor_named(c.profile.heading.leaf) or ("",))[0] for c in guessed]
+    if len(guessed) > 1 and hints != [c.factor for c in guessed]:
         message = f"The headings do not say which factor is which. Is it right to read {said}?"
         remarks.questions.append(Question("columns", message))
     elif guessed:

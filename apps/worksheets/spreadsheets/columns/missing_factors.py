@@ -3,6 +3,7 @@
 from apps.worksheets.spreadsheets.columns.assignment import Roles
 from apps.worksheets.spreadsheets.columns.factor_columns import agreement, describe
 from apps.worksheets.spreadsheets.columns.profiles import Profile
+from apps.worksheets.spreadsheets.columns.study_columns import study_of_headings
 from apps.worksheets.spreadsheets.layout import Question, Remarks
 from apps.worksheets.spreadsheets.vocabulary import (
     FACTOR_NAMES,
@@ -59,7 +60,10 @@ def check_factors(roles: Roles, remarks: Remarks) -> None:
         if spare:
             remarks.note("column-not-rated", f"Kept as notes and not ranked: {listed}.")
         return
-    if (len(factors) == 1 and is_rated) or (len(factors) < 2 and len(spare) > 1):
+    # A military FMEA classifies the severity only.
+    if factors == {"S"} and study_of_headings(p.heading.leaf for p in roles.profiles) == "fmeca":
+        remarks.note("factor-missing", "Only the severity is rated.")
+    elif (len(factors) == 1 and is_rated) or (len(factors) < 2 and len(spare) > 1):
         message = f"No column of {' or '.join(missing)} ratings was recognised. Which are they?"
         remarks.questions.append(
             Question("columns", message + (f" Perhaps {listed}." * bool(spare)))

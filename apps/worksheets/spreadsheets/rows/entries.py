@@ -14,7 +14,7 @@ from apps.worksheets.spreadsheets.tables.row_kinds import RowSorter
 from apps.worksheets.spreadsheets.tables.table import Table
 from apps.worksheets.spreadsheets.vocabulary import is_word
 
-_DITTO_MARKS = ('"', "''", "〃", "”", "“", "„", "↑", "^", '-"-')
+_DITTO_MARKS = ('"', "''", "〃", "”", "“", "„", "↑", "↳", "└", "^", '-"-')
 _NOT_TEXT = ("rating", "revised", "rpn", "ignore")
 _OF_CAUSE = ("work_element", "process_characteristic")
 # The texts that each factor rates. If all of them repeat the row above, a blank rating does too.
@@ -123,9 +123,9 @@ class EntryReader:
                 {i: text for i, text in shown.items() if i in texts or self.roles[i] != "action"}
             )
             texts = {i: text for i, text in texts.items() if i not in shown}
+        gap = " " if any(self.roles[index] == "mode" for index in texts) else "\n"
         for index, text in texts.items():
             if self.roles[index] != "code":
-                gap = " " if self.roles[index] == "mode" or text[0].islower() else "\n"
                 entry.texts[index] = gap.join(filter(None, (entry.texts.get(index), text)))
         self._note(
             "row-joined", f"It has no ratings; its text was added to row {entry.row + 1}.", row

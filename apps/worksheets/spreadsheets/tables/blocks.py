@@ -204,7 +204,7 @@ class _Evidence:
             for row in (rows[:30] if keyed else ())
             for text in [" ".join(text_of(c)[:200] for c in self.block.table.sheet.rows[row.row])]
             for code in sorted(set(map(code_key, _CODE.findall(text[:2000]))) & keyed - {row.code})
-            if row.is_rated_like(self.coded[code])
+            if row.ratings.get("S") == self.coded[code].ratings.get("S")
         ]
 
     @cached_property

@@ -63,7 +63,9 @@ class Contents:
             )
             name, item = named or name, placed or item
             cells = [(c.factor, table.sheet.shown(row, c.index)) for c in ratings]
-            marks = {f: plain(text_of(number_in(cell) or cell)) for f, cell in cells if cell}
+            marks = {
+                f: plain(text_of(number_in(cell) or cell)) for f, cell in cells if cell is not None
+            }
             risk = math.prod(number_in(cell) or 1 for _, cell in cells)
             own[row] = Subject(row, code_key(code), name, item, cause, marks, risk)
         return own

@@ -8,12 +8,20 @@ from apps.worksheets.spreadsheets.files.grid import Cell, Sheet, column_letter, 
 from apps.worksheets.spreadsheets.layout import Remarks
 from apps.worksheets.spreadsheets.ratings.cells import is_blank
 from apps.worksheets.spreadsheets.tables.header import factor_columns
-from apps.worksheets.spreadsheets.vocabulary import LIKELY, factor_named, factors_by_letter
+from apps.worksheets.spreadsheets.vocabulary import (
+    LIKELY,
+    factor_named,
+    factors_by_letter,
+)
 
 _ROWS_JUDGED = 40
 _BETWEEN = r"\s*[/×x*·,;|–-]\s*"
 _NAMED = re.compile(r"([^\W\d_]+) ?[:=：]? ?(\d{1,2})(?![.,/–-]?\d)")
-_IN_ORDER = re.compile(rf"(\d\d?(?:{_BETWEEN}\d\d?){{1,2}})(?:\s*(?:=|→|\()\D{{0,6}}\d+\)?)?")
+_RUN = rf"\d\d?(?:{_BETWEEN}\d\d?){{1,2}}"
+# With the product before or after them, or with the ratings after the actions.
+_IN_ORDER = re.compile(
+    rf"(?:\d+ ?[(=] ?)?({_RUN})\)?(?:\s*(?:→|->)\s*({_RUN})|\s*(?:=|→|\()\D{{0,6}}\d+\)?)?"
+)
 
 
 def spread_packed_ratings(
@@ -28,11 +36,13 @@ def spread_packed_ratings(
         for column in range(min(len(sheet.rows.get(top, ())), 60))
         if (factors := _factors_in(sheet, top, rows[:_ROWS_JUDGED], column))
     }
-    if not packed:
+    # "Pump stops (S=7)" in one column and "Wear (O=3)" in another count only together.
+    packed = {c: factors for c, factors in packed.items() if len(factors) > 1} or packed
+    if len({factor for factors in packed.values() for factor in factors}) < 2:
         return sheet
     width = max(len(sheet.rows.get(row, ())) for row in (*header, *rows))
     spread = dict(sheet.rows)
-    for column, factors in list(packed.items())[:2]:
+    for column, factors in list(packed.items())[:3]:
         order = _order_in(sheet.shown(top, column))
         for row in (top, *rows):
             cell = sheet.shown(row, column)
@@ -50,12 +60,12 @@ def spread_packed_ratings(
 
 
 def _factors_in(sheet: Sheet, top: int, rows: list[int], column: int) -> tuple[str, ...]:
-    """The factors that most of the column's cells rate, if there are several."""
+    """The factors that most of the column's cells rate."""
     order = _order_in(sheet.shown(top, column))
     cells = [cell for row in rows if not is_blank(cell := sheet.shown(row, column))]
     found = Counter(tuple(_ratings_in(cell, order)) for cell in cells)
     factors, count = found.most_common(1)[0] if found else ((), 0)
-    return factors if len(factors) > 1 and count * 2 > len(cells) else ()
+    return factors if count * 2 > len(cells) else ()
 
 
 def _codes_of(words: list[str]) -> list[str | None]:
@@ -82,6 +92,8 @@ def _ratings_in(cell: Cell, order: list[str]) -> dict[str, str]:
         numbers = re.split(_BETWEEN, match[1])
         signs = {sign.strip() for sign in re.findall(_BETWEEN, match[1])}
         is_clear = len(numbers) == len(order) and len(signs) == 1
+        if match[2] and len(later := re.split(_BETWEEN, match[2])) == len(numbers):
+            numbers = [" → ".join(pair) for pair in zip(numbers, later, strict=True)]
         return dict(zip(order, numbers, strict=True)) if is_clear else {}
     pairs = _NAMED.findall(cell)
     codes = _codes_of([word for word, _ in pairs])

@@ -152,7 +152,7 @@ class RowSorter:
         is_paged |= is_word(line.rstrip("0123456789"), "rows", "page") and line[-1].isdigit()
         about = [i for i in words if self.roles[i] in ("mode", "cause", "effect")]
         is_paged |= bool(self.rated) and mentions(line, "rows", "document_control")
-        return is_paged and len(about) < 2
+        return (is_paged and len(about) < 2) or starts_with(line, "rows", "document_control")
 
     def _has_content(self, index: int, cell: Cell) -> bool:
         if self.roles[index] in ("mode", "expert"):

@@ -1,6 +1,5 @@
 """Chooses the sheets to read: one, one per expert, or the parts of one FMEA."""
 
-import re
 from collections import Counter
 from contextlib import suppress
 from itertools import chain, product
@@ -24,6 +23,7 @@ from apps.worksheets.spreadsheets.tables.table import Table
 from apps.worksheets.spreadsheets.vocabulary import (
     is_only,
     is_word,
+    mentions,
     plain,
     which_mentioned,
 )
@@ -247,8 +247,10 @@ def _current_name(name: str) -> str | None:
 
 
 def _is_computed(contents: Contents) -> bool:
-    """Whether nearly all its ratings are fractions, as in the steps of a calculation."""
+    """Whether its ratings are means or fractions, as in the steps of a calculation."""
     table = contents.table
+    if all(mentions(c.heading, "ratings", "summary") for c in table.having("rating")):
+        return True
     cells = product(table.rated_rows[:50], (column.index for column in table.having("rating")))
     numbers = [number_in(table.sheet.shown(*cell)) or 0 for cell in cells]
     return sum(0 < number < 1 for number in numbers) > 0.7 * len(numbers)
@@ -304,22 +306,15 @@ def _are_one_study(found: list[Contents]) -> bool:
 
     if not _are_parts(found) or any(each.table.remarks.questions for each in found):
         return False
-    if any(c.name == SHEET_NAME or _is_edition(c.name) for c in found):
+    # Versions would repeat each other's codes.
+    codes = [{row.code for row in each.subjects} for each in found]
+    is_coded = len(set().union(*codes) - {""}) == sum(map(len, codes))
+    is_versioned = all(mentions(each.name, "sheets", "edition") for each in found)
+    is_versioned |= any(is_only(each.name, "sheets", "edition") for each in found)
+    if any(each.name == SHEET_NAME for each in found) or (is_versioned and not is_coded):
         return False
     told = [signs(each) for each in found]
     return all(len({own[key] for own in told} - {None}) < 2 for key in told[0])
-
-
-def _is_edition(name: str) -> bool:
-    """ "Pump rev B" and "Old" are, but "Backup server" is not."""
-    return (
-        is_only(name, "sheets", "edition")
-        or any(
-            is_word(word, "sheets", "edition")
-            for word in re.sub(r"\b\w\b|\d", "", plain(name)).split()[-1:]
-        )
-        or bool(re.search(r"(?i)\bv\d|^copy of", name))
-    )
 
 
 def _has_whole_row(table: Table) -> bool:
