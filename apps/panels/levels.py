@@ -12,13 +12,16 @@ from numpy.typing import NDArray
 from apps.panels.models import Round
 
 UNRATED = -1
-# Above any level and any number of factors, so that a whole rating fits in one number.
-_BASE = 32
+# A whole rating is one number. Its lowest bits hold the level, then whether it has own degrees,
+# then the factor's index, and the rest the failure mode's id.
+_DEGREES, _FACTOR, _MODE = 1 << 5, 1 << 6, 1 << 11
 # One row an expert: fetching a row a rating takes several times as long as reading them.
 _PACKED = f"""
-    SELECT expert_id, COUNT(degrees), {{join}}(
-        ((failure_mode_id * {_BASE} + CASE factor_id {{cases}} END) * {_BASE} + level){{cast}}, ' ')
-    FROM panels_rating WHERE round_id = %s AND level IS NOT NULL {{only}} GROUP BY expert_id
+    SELECT e.id, (
+        SELECT {{join}}((failure_mode_id * {_MODE} + CASE factor_id {{cases}} END
+            + CASE WHEN degrees IS NULL THEN level ELSE level + {_DEGREES} END){{cast}}, ' ')
+        FROM panels_rating WHERE round_id = %s AND expert_id = e.id {{only}})
+    FROM projects_expert e WHERE project_id = %s
 """
 
 
@@ -48,24 +51,25 @@ def levels_of(
     if not array.size:
         return Levels(array, {})
     column_of = {expert: column for column, expert in enumerate(experts)}
+    ids = round_.project_id, round_.pk
     if past:
         # A restored row brings its ratings back, so the rows are part of the key.
         created_at = round_.project.created_at
-        found = _remembered_rows(round_.pk, tuple(factors), created_at, hash(frozenset(modes)))
+        found = _remembered_rows(*ids, tuple(factors), created_at, hash(frozenset(modes)))
     else:
-        only = f"AND expert_id IN ({_listed(experts)}) AND failure_mode_id IN ({_listed(modes)})"
-        found = _packed_rows(round_.pk, factors, only if some else "")
-    rows = [row for row in found if row[0] in column_of and row[2]]
-    mode_ids = np.array(modes)
-    for expert, _, packed in rows:
-        cell, level = np.divmod(np.fromstring(packed, np.int64, sep=" "), _BASE)
-        mode, factor = np.divmod(cell, _BASE)
-        row = _indexes(mode_ids, mode)
-        known = row >= 0
-        array[row[known], factor[known], column_of[expert]] = level[known]
+        only = f"AND failure_mode_id IN ({_listed(modes)})" if some else ""
+        found = _packed_rows(*ids, factors, only)
+    mode_ids, has_degrees = np.array(modes), False
+    for expert, text in found:
+        if text and expert in column_of:
+            packed = np.fromstring(text, np.int64, sep=" ")
+            row = _indexes(mode_ids, packed // _MODE)
+            row, packed = row[row >= 0], packed[row >= 0]
+            array[row, packed % _MODE // _FACTOR, column_of[expert]] = packed % _DEGREES
+            has_degrees |= bool((packed & _DEGREES).any())
     degrees: dict[tuple[int, int, int], list[float]] = {}
-    if any(row[1] for row in rows):
-        row_of, factor_of = ({id_: n for n, id_ in enumerate(ids)} for ids in (modes, factors))
+    if has_degrees:
+        row_of, factor_of = ({id_: n for n, id_ in enumerate(each)} for each in (modes, factors))
         own = round_.ratings.filter(degrees__isnull=False, level__gt=0)
         own = own.filter(failure_mode__in=modes) if some else own
         for m, f, e, values in own.values_list("failure_mode", "factor", "expert", "degrees"):
@@ -79,21 +83,22 @@ def _listed(ids: Sequence[int]) -> str:
 
 
 def _packed_rows(
-    round_id: int, factors: Sequence[int], only: str = ""
-) -> list[tuple[int, int, str]]:
-    cases = " ".join(f"WHEN {factor:d} THEN {index}" for index, factor in enumerate(factors))
+    project_id: int, round_id: int, factors: Sequence[int], only: str = ""
+) -> list[tuple[int, str | None]]:
+    cases = " ".join(f"WHEN {factor:d} THEN {n * _FACTOR}" for n, factor in enumerate(factors))
     postgres = connection.vendor == "postgresql"
     join, cast = ("STRING_AGG", "::text") if postgres else ("GROUP_CONCAT", "")
     with connection.cursor() as cursor:
-        cursor.execute(_PACKED.format(join=join, cases=cases, cast=cast, only=only), [round_id])
+        sql = _PACKED.format(join=join, cases=cases, cast=cast, only=only)
+        cursor.execute(sql, [round_id, project_id])
         return list(cursor.fetchall())
 
 
 @lru_cache(maxsize=6)
 def _remembered_rows(
-    round_id: int, factors: tuple[int, ...], project_created_at: datetime, modes_hash: int
-) -> list[tuple[int, int, str]]:
-    return _packed_rows(round_id, factors)
+    project_id: int, round_id: int, factors: tuple[int, ...], created_at: datetime, modes_hash: int
+) -> list[tuple[int, str | None]]:
+    return _packed_rows(project_id, round_id, factors)
 
 
 def _indexes(ids: NDArray[np.int64], wanted: NDArray[np.int64]) -> NDArray[np.intp]:

@@ -67,8 +67,11 @@ def ratings_unlike(round_: Round, panel: Panel) -> Cells:
         then = np.sort(panel.levels[rows][:, [factors.index(code) for code in read.factors]])
         differs = (rows < 0) | (np.sort(levels.array.clip(min=0)) != then).any(axis=(1, 2))
         differs[[mode for mode, _, _ in levels.degrees]] = True
-    levels.array[~differs] = UNRATED
-    return {code: {} for code in compress(read.modes, differs)} | _cells(read, round_.rating_scale)
+    index = (differs.cumsum() - 1).tolist()
+    degrees = {(index[m], f, e): values for (m, f, e), values in levels.degrees.items()}
+    modes = list(compress(read.modes, differs.tolist()))
+    unlike = read._replace(levels=Levels(levels.array[differs], degrees), modes=modes)
+    return {code: {} for code in modes} | _cells(unlike, round_.rating_scale)
 
 
 class _Read(NamedTuple):

@@ -82,7 +82,10 @@ def differences(first: State, second: State) -> Differences:
     same_scale = old_scale == new_scale
     # A row that is added to a group, or removed from it, does not change the group's other rows.
     all_rows = [_groups(side.values()) for side in (old, new)]
-    in_both = [_groups(m for m in a.values() if m.code in b) for a, b in ((old, new), (new, old))]
+    in_both = [
+        {key: [code for code in codes if code in other] for key, codes in groups.items()}
+        for groups, other in zip(all_rows, (new, old), strict=True)
+    ]
     rows = []
     # An action may be on a failure mode that is newer than the run which was submitted.
     followed = {**first.actions, **second.actions, **first.acceptances, **second.acceptances}

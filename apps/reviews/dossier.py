@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self, cast
@@ -46,7 +47,8 @@ class Dossier:
     result: Result
     actions: dict[str, list[ActionRecord]]
     acceptances: dict[str, AcceptanceRecord]
-    reratings: list[ReratingRecord]
+    # Records, or their JSON data, which `reratings` reads when it is first needed.
+    stored_reratings: Sequence[object]
     comments: list[CommentRecord] = field(default_factory=list)
     followed_actions: list[int] = field(default_factory=list)
     design_findings: DesignCounts | None = None
@@ -69,7 +71,7 @@ class Dossier:
             result=cast(Result, {**storage.load_result(run), "working": []}),
             actions=action_records(project),
             acceptances=acceptance_records(project),
-            reratings=[record for record in rerating_records(project) if record.outcome],
+            stored_reratings=[record for record in rerating_records(project) if record.outcome],
             comments=comment_records(project),
             followed_actions=followed_actions(project),
         )
@@ -77,7 +79,10 @@ class Dossier:
     @classmethod
     def of_revision(cls, revision: Revision) -> Self:
         # A fifth faster than `model_validate_json`, since most of it is not validated here.
-        return cls.of_record(ContentRecord.model_validate(from_json(revision.stored_content)))
+        content = from_json(revision.stored_content)
+        reratings = content.pop("reratings", [])
+        dossier = cls.of_record(ContentRecord.model_validate(content))
+        return replace(dossier, stored_reratings=reratings)
 
     @classmethod
     def of_record(cls, record: ContentRecord) -> Self:
@@ -87,11 +92,15 @@ class Dossier:
             result=cast(Result, record.result),
             actions=record.actions,
             acceptances=record.acceptances,
-            reratings=record.reratings,
+            stored_reratings=record.reratings,
             comments=record.comments,
             followed_actions=record.followed_actions,
             design_findings=record.design_findings,
         )
+
+    @cached_property
+    def reratings(self) -> list[ReratingRecord]:
+        return list(map(ReratingRecord.model_validate, self.stored_reratings))
 
     @cached_property
     def panel(self) -> Panel:

@@ -1,7 +1,7 @@
 """The audit: what an auditor would find in the work as it stands, or as it was submitted."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from operator import attrgetter
 
 from apps.reviews.findings import analysis, plan
 from apps.reviews.findings.work import DESIGN_RULES, RULES, Finding, RatedRows, Work
@@ -29,14 +29,11 @@ def findings_of(work: Work) -> list[Finding]:
     rules, found = rules_of(work.study.id), list(analysis.findings(work))
     if work.study.id == "pfmea":
         found += plan.findings(work)
-    exempt = {(c.exempts, c.failure_mode, c.column): c for c in work.comments if c.exempts}
-    return [
-        replace(each, exemption=comment)
-        if exempt and each.can_be_exempt and (comment := exempt.get(each.key))
-        else each
-        for each in sorted(found, key=lambda each: each.rule)
-        if each.rule in rules
-    ]
+    if exempt := {(c.exempts, c.failure_mode, c.column): c for c in work.comments if c.exempts}:
+        for each in found:
+            if each.can_be_exempt:
+                each.exemption = exempt.get(each.key)
+    return sorted([each for each in found if each.rule in rules], key=attrgetter("rule"))
 
 
 def open_findings(findings: Iterable[Finding]) -> list[Finding]:

@@ -19,15 +19,13 @@ _EVIDENCE = {"implementation_check": "are in place", "effectiveness_check": "wor
 
 def findings(work: Work) -> Iterator[Finding]:
     figures = assess_with_revised(work.study.id, work.criteria, work.scale, work.rows, work.levels)
-    headings = {column.key: column.heading.lower() for column in work.study.columns}
+    missing = {c.key: f"The {c.heading.lower()} is missing." for c in work.study.columns}
     reported: set[tuple[str, str]] = set()
     for row, levels, own in zip(work.rows, work.levels, figures, strict=True):
         actions = [a for a in work.actions.get(row.code, ()) if a.status != "cancelled"]
-        faults = [
-            *_gaps(work, row, levels, headings),
-            *_unanswered(work, row, own, actions),
-            *_follow_up(work, row, levels, actions),
-        ]
+        faults = [*_gaps(work, row, levels, missing), *_unanswered(work, row, own, actions)]
+        if actions:
+            faults += _follow_up(work, row, levels, actions)
         if warning := own.get("alpha_warning"):
             faults.append((14, "alpha", warning))
         for rule, column, message in faults:
@@ -48,7 +46,7 @@ def _group(row: Any, column: str, message: str) -> str:
 
 
 def _gaps(
-    work: Work, row: Any, levels: Mapping[str, float], headings: Mapping[str, str]
+    work: Work, row: Any, levels: Mapping[str, float], missing: Mapping[str, str]
 ) -> Iterator[_Fault]:
     study = work.study.id
     if not row.function.strip() and (
@@ -58,11 +56,12 @@ def _gaps(
     if not row.name.strip():
         # In a process FMEA, such a row is a step of the flow, and rule 1 speaks of it.
         if study != "pfmea" or row.effect or row.cause:
-            yield 14, "name", f"The {headings['name']} is missing."
+            yield 14, "name", missing["name"]
         return
-    for key in ("effect", "cause"):
-        if not getattr(row, key).strip() and not (key == "cause" and row.lower_mode):
-            yield 14, key, f"The {headings[key]} is missing."
+    if not row.effect.strip():
+        yield 14, "effect", missing["effect"]
+    if not (row.cause.strip() or row.lower_mode):
+        yield 14, "cause", missing["cause"]
     for code, name in work.factors.items():
         if code not in levels:
             yield 14, code, f"{name} is not rated."

@@ -30,7 +30,7 @@ def is_missing_from_controls(
     if action.number in work.followed or _STUDY.match(action.what):
         return False
     # Controls lower occurrence or detection. What lowers only severity is a change of the design.
-    revised = revised_levels(row, levels, work.scale)
+    revised = SEVERITY in row.revised and revised_levels(row, levels, work.scale)
     if revised and {f for f, level in levels.items() if revised[f] < level} == {SEVERITY}:
         return False
     if not (controls := plain(f"{controls_of(row)} {row.technique}")):

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, Self
 
 from apps.engine.criteria import Criteria
@@ -47,7 +47,7 @@ _ARTICLES = {"a", "an", "the", "of"}
 _NOT_SPECIAL = {"-", "--", "–", "—", "/", "n", "no", "none", "na", "n/a", "n.a."}
 
 
-@dataclass
+@dataclass(slots=True)
 class Finding:
     rule: int
     # Empty if no row holds what is missing.
@@ -73,7 +73,8 @@ class Finding:
         return self.rule != 15
 
     def to_json(self) -> dict[str, Any]:
-        return vars(self) | {"exemption": self.exemption and self.exemption.to_json()}
+        plain = {field.name: getattr(self, field.name) for field in fields(self)}
+        return plain | {"exemption": self.exemption and self.exemption.to_json()}
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from operator import attrgetter
 from typing import Any
 
 from apps.accounts.actor import Actor
@@ -39,7 +40,7 @@ def current_findings(actor: Actor, project: Project) -> list[Finding]:
         comments=comment_records(project),
     )
     found = findings_of(work) + design_findings(sheet, readable_links(actor, project))
-    return sorted(found, key=lambda each: each.rule)
+    return sorted(found, key=attrgetter("rule"))
 
 
 def design_findings(process: RatedRows, links: Iterable[DesignLink]) -> list[Finding]:

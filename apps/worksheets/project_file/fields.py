@@ -30,9 +30,11 @@ MAX_TEXT_LENGTH = 32_767
 # A term's code, own degrees, or None for "abstained".
 Rating = str | list[float] | None
 
+_CONTROL = re.compile(r"[\x00-\x1f\x7f]")
+
 
 def _one_line(text: str) -> str:
-    if re.search(r"[\x00-\x1f\x7f]", text):
+    if _CONTROL.search(text):
         raise ValueError("must be one line, without tabs or control characters")
     return text
 
