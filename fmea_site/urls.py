@@ -6,8 +6,9 @@ handler500 = "fmea_site.refusals.server_error"
 
 urlpatterns = [
     path("progress/", current_stage, name="progress"),
-    path("", include("apps.accounts.urls")),
+    # First, because the experts' saves and polls are most of all requests.
     path("", include("apps.panels.urls")),
+    path("", include("apps.accounts.urls")),
     path("", include("apps.rankings.urls")),
     path("", include("apps.reviews.urls")),
     path("", include("apps.documents.urls")),

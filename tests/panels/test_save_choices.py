@@ -1,9 +1,10 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
-from django.db import connection
-from django.utils import timezone
+from django.db import IntegrityError, connection
+from django.utils import timezone, translation
 
 from apps.engine import limits
 from apps.panels.services import saves
@@ -11,9 +12,11 @@ from apps.panels.services.ratings import set_ratings
 from apps.panels.services.rounds import open_round
 from apps.panels.snapshots import latest_round, ratings_of
 from apps.panels.storage import stamp_now
+from apps.projects import transactions
 from apps.projects.models import FailureMode
 from apps.projects.services.parts import add_part, remove_part
-from tests.panels.experts import cell, stored
+from tests.loopback import eventually
+from tests.panels.experts import ExpertClient, cell, stored
 
 SAVED = {"status": "saved"}
 
@@ -178,3 +181,47 @@ def test_every_acknowledged_rating_is_in_the_round_that_closes_under_it(
     assert sum(counts) == project.rounds.get(number=1).ratings.count() == second.ratings.count()
     last_rating = project.events.filter(kind="rating.set").latest("id")
     assert last_rating.pk < project.events.get(kind="round.closed").pk
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="only SQLite's one writer shares commits")
+@pytest.mark.parametrize("broken", [False, True])
+def test_saves_that_share_a_commit_keep_their_own_outcomes(
+    transactional_db, as_expert, project, monkeypatch, broken
+):
+    first, second, third = (as_expert(project, f"E{n}") for n in (1, 2, 3))
+    second.client.defaults["HTTP_ACCEPT_LANGUAGE"] = "de"
+    write, threads = saves._write, set()
+
+    def watched(cursor, rating, events):
+        threads.add(threading.get_ident())
+        write(cursor, rating, events)
+        if broken and rating.level == 7:
+            raise IntegrityError
+
+    def send(expert, change):
+        with closing(connection):
+            return expert.send(change)
+
+    monkeypatch.setattr(saves, "_write", watched)
+    requests = [
+        (first, first.change(rating="3")),
+        (second, second.change("FM9", rating="3")),
+        (third, third.change(rating="7")),
+        (ExpertClient("/r/unknown/"), first.change(rating="9")),
+    ]
+    replies = []
+    with ThreadPoolExecutor(4) as pool, transactions.sqlite_writer:
+        for request in requests:
+            replies.append(pool.submit(send, *request))
+            eventually(lambda: len(transactions._waiting) == len(replies))
+    replies = [reply.result() for reply in replies]
+    assert [reply.status_code for reply in replies] == [200, 409, 503 if broken else 200, 404]
+    with translation.override("de"):
+        german = translation.gettext("It is no longer part of the study.")
+    assert replies[1].json()["results"][0]["cause"] == german and "study" not in german
+    assert (stored(project), stored(project, expert="E3")) == (
+        {"S": "3"},
+        {} if broken else {"S": "7"},
+    )
+    assert project.events.filter(kind="rating.set").count() == (1 if broken else 2)
+    assert len(threads) == (2 if broken else 1)

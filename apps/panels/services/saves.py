@@ -8,6 +8,7 @@ newest stamp wins, so neither a late or repeated request nor a device's own cloc
 """
 
 import json
+from contextlib import nullcontext
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -15,7 +16,7 @@ from django.db import OperationalError, connection
 from django.db.backends.utils import CursorWrapper
 from django.http import Http404
 from django.utils import timezone
-from django.utils.translation import get_language
+from django.utils.translation import get_language, override
 from django.utils.translation import gettext as _
 
 from apps.engine import limits
@@ -27,7 +28,7 @@ from apps.panels.services.links import digest_of
 from apps.panels.storage import UPSERT, Row, prepared_cursor, stamp_now
 from apps.panels.values import described_changes, to_stored, to_value
 from apps.projects.models import FailureMode
-from apps.projects.transactions import atomic_in_turn
+from apps.projects.transactions import in_shared_commit
 from apps.worksheets.columns import SEVERITY
 from apps.worksheets.project_file.decoding import check_storable
 from apps.worksheets.project_file.fields import check_rating
@@ -100,12 +101,18 @@ def save_choices(token: str, changes: Any) -> list[dict[str, Any]]:
 
 
 def _save_all(token: str, changes: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    locks = _LOCKS if connection.vendor == "postgresql" else ""
-    with atomic_in_turn(), prepared_cursor() as cursor:
-        cursor.execute(_EXPERT.format(locks=locks), [digest_of(token)])
-        if (found := cursor.fetchone()) is None:
-            raise Http404("This link does not work.")
-        return [_save(cursor, _Expert(*found[:3]), change) for change in changes]
+    locks, language = _LOCKS if connection.vendor == "postgresql" else "", get_language()
+
+    def write() -> list[dict[str, Any]] | None:
+        in_language = nullcontext() if get_language() == language else override(language)
+        with in_language, prepared_cursor() as cursor:
+            cursor.execute(_EXPERT.format(locks=locks), [digest_of(token)])
+            found = cursor.fetchone()
+            return found and [_save(cursor, _Expert(*found[:3]), change) for change in changes]
+
+    if (results := in_shared_commit(write)) is None:
+        raise Http404("This link does not work.")
+    return results
 
 
 def _check_shape(changes: Any) -> None:
@@ -129,9 +136,9 @@ def _check_shape(changes: Any) -> None:
 
 def _save(cursor: CursorWrapper, expert: _Expert, change: dict[str, Any]) -> dict[str, Any]:
     number, mode, factor = change["round"], change["failure_mode"], change["factor"]
-    project, now = expert.project_id, connection.ops.adapt_datetimefield_value(timezone.now())
+    project, now = expert.project_id, cursor.db.ops.adapt_datetimefield_value(timezone.now())
     cursor.execute(
-        _CELL.format(materialized="MATERIALIZED" if connection.vendor == "postgresql" else ""),
+        _CELL.format(materialized="MATERIALIZED" if cursor.db.vendor == "postgresql" else ""),
         [project, mode, project, factor, now, expert.id, project, number],
     )
     found = cursor.fetchone()
@@ -178,7 +185,7 @@ def _save(cursor: CursorWrapper, expert: _Expert, change: dict[str, Any]) -> dic
 
 
 def _write(cursor: CursorWrapper, rating: Row, events: list[list[Any]]) -> None:
-    if len(events) == 1 and connection.vendor == "postgresql":
+    if len(events) == 1 and cursor.db.vendor == "postgresql":
         cursor.execute(f"WITH rating AS ({UPSERT}) {_EVENT}", rating.parameters() + events[0])
         return
     cursor.execute(UPSERT, rating.parameters())
