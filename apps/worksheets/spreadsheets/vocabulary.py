@@ -27,6 +27,7 @@ CERTAIN, LIKELY, POSSIBLE = 4.0, 3.0, 1.5
 _LONGEST = 300
 # The scripts whose words are parted by spaces.
 _LETTER = "[a-zа-яіїєα-ω]"
+_WORD = re.compile(r"[\u3040-\ud7af]|[^ \u3040-\ud7af]+")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[^\W\d])(?=\d)")
 _FOLDED = str.maketrans({"ı": "i", "ł": "l", "ø": "o", "œ": "oe", "æ": "ae", "º": " ", "°": " "})
 _SPELLINGS = (
@@ -120,6 +121,19 @@ def first_mention(text: str, lists: Iterable[tuple[str, str]]) -> str | None:
     matches = ((group, _pattern(group, name).search(key)) for group, name in lists)
     found = [(match.start(), -match.end(), group) for group, match in matches if match]
     return min(found)[2] if found else None
+
+
+def tagged(text: str, group: str) -> str:
+    """The names of the group's lists, one for each word of the text, with "?" for other words."""
+    key, at, tags = plain(text[:_LONGEST]), 0, ""
+    while word := _WORD.search(key, at):
+        matches = (
+            (name, _pattern(group, name).match(key, word.start())) for name in _words()[group]
+        )
+        ends = [(match.end(), name) for name, match in matches if match]
+        at, name = max(ends, default=(word.end(), "?"))
+        tags += name
+    return tags
 
 
 def level_named(text: str, factor: str) -> str | None:

@@ -65,6 +65,11 @@ def test_words_that_fit_several_scales_are_asked_about():
     assert levels(read(rows, scale="classic-10"))[0] == (7, 3, 2)
 
 
+def test_four_everyday_words_are_a_scale_of_their_own():
+    reading = read([PLAIN[:3], ["Leak", "Very high", "Low"], ["Crack", "Medium", "High"]])
+    assert (reading.layout.scale, asked(reading)) == ("Low,Medium,High,Very high", [])
+
+
 def test_unknown_words_are_asked_about_and_can_be_declared():
     rows = [PLAIN, *([name, "red", "green", "amber"] for name in ("Leak", "Crack", "Clog"))]
     assert asked(read(rows))

@@ -77,6 +77,76 @@ def test_other_numbered_lists_ask_nothing(picture):
     assert asked(with_legend(picture)) == []
 
 
+@pytest.mark.parametrize(
+    "picture",
+    [
+        "Severity\n1 | Patient dies\n2 | Lasting injury\n3 | Brief injury\n4 | Discomfort",
+        "Severity\n1 | over $1,000,000\n2 | $100k and up\n3 | under $10,000",
+        "Occurrence\n1 | 1 in 10\n2 | 1 in 100\n3 | 1 in 1,000",
+        "Occurrence\n1 | > 50%\n2 | 10-50%\n3 | < 1%",
+        "Auftreten\n1 | täglich\n2 | wöchentlich\n3 | alle 2 Jahre",
+        "Detection\n1 | 25% are found\n2 | 50%\n3 | 99%",
+        "Severity\nClass 1 | Catastrophic\nClass 2 | Critical\nClass 3 | Minor",
+        "影響度\n1 | 死亡事故\n2 | 重傷\n3 | 軽傷",
+        "Severity: Critical (1), Major (2), Minor (3)",
+        "Severity (1 high - 5 low)",
+        "Worst = 1, best = 5",
+        "A score of 1 represents the greatest severity.",
+        "严重度：1为最严重，5为最轻微",
+        "Items with the lowest RPN are the most critical.",
+        "Je kleiner die Zahl, desto höher das Risiko.",
+        "注：分数越低，风险越高",
+        "Our scale is inverted.",
+    ],
+)
+def test_words_figures_and_sentences_show_that_1_is_the_worst(picture):
+    assert asked(with_legend(picture)) == ["reversed"]
+
+
+@pytest.mark.parametrize(
+    "picture",
+    [
+        "Severity\n1 | No risk to life\n2 | Some delay\n3 | Long delay",
+        "Severity\n1 | Loss of an hour\n2 | Loss of a day\n3 | Loss of a week\n4 | Closure",
+        "Occurrence\n1 | Every ten years\n2 | Every year\n3 | Monthly",
+        "Detection\n1 | Cannot be missed\n2 | Usually seen\n3 | Seen by chance",
+        "A low RPN can hide a high risk. The higher the score, the worse.",
+        "Detection uses an inverse scale.",
+        "Severity\nTier 1 - safety parts, Tier 2 - cosmetic parts",
+        "Top risks by severity:\n1. Fatal shock\n2. Serious burn\n3. Minor cut",
+        "Severity\n1. Critical (RPN 501-1000)\n2. High (RPN 301-500)\n3. Low (RPN 1-300)",
+        "Rank | Task | Severity\n1 | Urgent fix | 9\n2 | New tests | 7\n3 | Typos | 2",
+    ],
+)
+def test_what_only_looks_reversed_asks_nothing(picture):
+    assert asked(with_legend(picture)) == []
+
+
+def test_a_legend_whose_direction_is_not_understood_is_quoted():
+    reading = with_legend("Severity\n1 | Red\n3 | Amber\n5 | Green")
+    assert any('"1 is Red" is read as the lowest risk' in note.message for note in reading.notes)
+
+
+@pytest.mark.parametrize(("verdicts", "questions"), [("HLM", ["reversed"]), ("LHM", [])])
+def test_the_sheet_s_risk_levels_show_a_reversed_scale(verdicts, questions):
+    rows = [[*row, word] for row, word in zip(TABLE, ["Risk level", *verdicts], strict=True)]
+    assert asked(read(rows)) == questions
+
+
+def test_a_risk_matrix_gives_only_the_words_of_its_edges():
+    reading = with_legend(
+        """
+        Severity | 1 Minor | 2 Major | 3 Fatal
+        Likelihood
+        3 Frequent | 3 | 6 | 9
+        2 Possible | 2 | 4 | 6
+        1 Rare | 1 | 2 | 3
+    """,
+        [TABLE[0], TABLE[1], TABLE[3]],
+    )
+    assert (meanings(reading)["S"]["3"], meanings(reading)["O"]["1"]) == ("Fatal", "Rare")
+
+
 def test_the_criteria_become_the_scale_and_its_meanings():
     reading = with_legend("""
         Rating | Severity | Occurrence

@@ -7,8 +7,10 @@ from apps.worksheets.spreadsheets.legends.legend import (
     Cells,
     Legend,
 )
+from apps.worksheets.spreadsheets.ratings.cells import number_in
 from apps.worksheets.spreadsheets.tables.appendices import appendix_rows
 from apps.worksheets.spreadsheets.tables.table import Table
+from apps.worksheets.spreadsheets.vocabulary import mentions
 
 _ROWS_SEARCHED, _COLUMNS_SEARCHED = 400, 80
 
@@ -21,7 +23,30 @@ def find_legends(sheets: list[Sheet], tables: list[Table]) -> list[Legend]:
         cells = _outside(table) if table else _cells(sheet, sheet.row_numbers)
         found += legends_in_tables(sheet, cells)
         found += legends_in_texts(sheet, cells, table)
-    return found
+    used = _numbers_used(tables[0]) if tables else {}
+    return [legend for legend in found if _fits(legend, used)]
+
+
+def _numbers_used(table: Table) -> dict[str, list[float]]:
+    cells = {
+        column.factor: [table.sheet.shown(row, column.index) for row in table.rated_rows[:100]]
+        for column in table.having("rating")
+    }
+    return {factor: list(filter(None, map(number_in, own))) for factor, own in cells.items()}
+
+
+def _fits(legend: Legend, used: dict[str, list[float]]) -> bool:
+    """Whether it has an end of a scale, and is not of a shorter scale than the ratings are."""
+    numbers = [int(code) for code in legend.codes if code.isdecimal()]
+    if not numbers:
+        return True
+    # Bands of the RPN are numbered too.
+    if sum(mentions(" ".join(each.texts), "headings", "rpn") for each in legend.levels) > 1:
+        return False
+    own = used.get(legend.factor, [])
+    is_short = len(numbers) > 2 and sum(n > numbers[-1] + 1 for n in own) > len(own) / 3
+    has_end = numbers[0] <= 1 or numbers[-1] in (5, 10)
+    return has_end and numbers[-1] <= max(10, *own, 0) * 2 and not (legend.top and is_short)
 
 
 def _cells(sheet: Sheet, rows: list[int]) -> Cells:

@@ -1,5 +1,6 @@
 """Finds legends that are tables: a column of levels, with their meanings beside it."""
 
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -66,29 +67,62 @@ def legends_in_tables(sheet: Sheet, cells: Cells) -> Iterator[Legend]:
 def _upright_legends(sheet: Sheet, cells: Cells) -> Iterator[Legend]:
     runs = list(_runs(cells))
     for column, levels in runs:
-        top = min(levels)
         beside = {other for other, rows in runs if other != column and rows.keys() & levels.keys()}
-        texts = _text_columns(sheet, cells, column, list(levels), beside)
-        above = top - 1 if top - 1 in sheet.rows else top - 2
-        heads = {c: cells.get((above, c), "") for c in (column, *texts)}
-        if any({"mode", "code"} & set(text_roles(head)[:1]) for head in heads.values()):
-            continue
-        by_factor: dict[str, list[int]] = {}
-        for index in texts:
-            by_factor.setdefault(factor_of(heads[index]), []).append(index)
-        if len(by_factor.keys() - {""}) < 2 or factor_of(heads[column]):
-            by_factor = {_subject(sheet, cells, top, heads): texts}
-        else:
-            by_factor.pop("", None)
-        for factor, own in by_factor.items():
-            legend = Legend(factor, sheet, top)
-            for row, level in levels.items():
-                words = (*level.texts, *(text_of(sheet.shown(row, index)) for index in own))
-                said = [word for word in dict.fromkeys(words) if word and not is_number(word)]
-                said = [word for word in said if not (is_filler(word) or _names_only(word))]
-                legend.levels.append(Level(level.codes, tuple(said)))
+        said = {
+            index: [text_of(sheet.shown(row, index)) for row in levels]
+            for index in _text_columns(sheet, cells, column, list(levels), beside)
+        }
+        for factor, own in _by_factor(sheet, cells, min(levels), column, said).items():
+            legend = Legend(factor, sheet, min(levels))
+            for n, level in enumerate(levels.values()):
+                words = dict.fromkeys((*level.texts, *(said[index][n] for index in own)))
+                kept = sorted(filter(_is_meaning, words), key=is_filler)
+                legend.levels.append(Level(level.codes, tuple(kept)))
             if factor != "-" and any(level.texts for level in legend.levels):
                 yield legend
+
+
+def _by_factor(
+    sheet: Sheet, cells: Cells, top: int, column: int, said: dict[int, list[str]]
+) -> dict[str, list[int]]:
+    """Each factor's columns among those beside a column of levels."""
+    above = top - 1 if top - 1 in sheet.rows else top - 2
+    heads = {c: cells.get((above, c), "") for c in (column, *said)}
+    # Under a row of levels is the body of a risk matrix.
+    is_matrix = re.match(r"\d+\b(?![-–])", heads[column]) and len(heads[column].split()) < 4
+    if is_matrix or any({"mode", "code"} & set(text_roles(head)[:1]) for head in heads.values()):
+        return {}
+    # One text beside all the levels is their title.
+    titles = [own[0] for own in said.values() if len(set(own)) == 1]
+    texts = [c for c, own in said.items() if len(set(own)) > 1 and not level_in(heads[c])]
+    # A list that is ranked from 1 has ratings under a factor's name, and not their meanings.
+    naming = [c for c in texts if _are_meanings(said[c])]
+    by_factor: dict[str, list[int]] = {}
+    for index in naming:
+        if factor := factor_of(heads[index]):
+            by_factor.setdefault(factor, []).append(index)
+    if len(by_factor) > 1 and not factor_of(heads[column]):
+        return by_factor
+    if mentions(heads[column], "ratings", "order"):
+        naming = [c for c in naming if abs(c - column) == 1]
+    around = range(max(min(heads) - 1, 0), max(heads) + 1)
+    labels = [text for c in around if _names_only(text := cells.get((top, c), ""))]
+    over = [
+        cells.get((row, c), "")
+        for row in range(top - 1, top - 5, -1)
+        for c in around
+        if row != above or c not in said or not heads[column]
+    ]
+    return {_subject([*labels, *titles], [heads[c] for c in (column, *naming)], over, sheet): texts}
+
+
+def _is_meaning(text: str) -> bool:
+    is_figure = re.search(r"[%<>≤≥$€£]|\d ?[:/] ?\d", text)
+    return bool(is_figure) or not (is_number(text) or is_filler(text) or _names_only(text))
+
+
+def _are_meanings(texts: list[str]) -> bool:
+    return len(set(filter(_is_meaning, texts))) > 0.5 * sum(map(bool, texts))
 
 
 def _names_only(text: str) -> bool:
@@ -122,13 +156,13 @@ def _text_columns(
     return [*left[::-1], *right] or walk(1, column + 1)[0]
 
 
-def _subject(sheet: Sheet, cells: Cells, top: int, heads: dict[int, str]) -> str:
-    """The factor that a legend's headings, title or sheet name; "" for all, and "-" for none."""
-    columns = range(max(min(heads) - 1, 0), max(heads) + 1)
-    labels = [text for c in columns if _names_only(text := cells.get((top, c), ""))]
-    titles = [cells.get((row, c), "") for row in range(top - 1, top - 5, -1) for c in columns]
-    texts = [text for text in (*labels, *heads.values(), *titles) if text and not level_in(text)]
-    for text in (*texts, sheet.name):
+def _subject(labels: list[str], heads: list[str], titles: list[str], sheet: Sheet) -> str:
+    """The factor that the first of these names; "" for all, "-" for none."""
+    # "Likelihood of prevention" says less than a title does.
+    vague = [head for head in heads if (factor_named(head) or ("", LIKELY))[1] < LIKELY]
+    texts = [text for text in (*labels, *heads, *titles) if text and text not in vague]
+    texts = [text for text in texts if not level_in(text)]
+    for text in (*texts, sheet.name, *vague):
         if factor := factor_of(text[:120]):
             return factor
         if names_product(text) or (text_roles(text)[:1] in (("action",), ("advice",))):

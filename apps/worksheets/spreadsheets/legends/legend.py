@@ -6,20 +6,17 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from apps.worksheets.spreadsheets.files.grid import Sheet
+from apps.worksheets.spreadsheets.legends.meanings import risk_of, trend_of_figures
 from apps.worksheets.spreadsheets.ratings.cells import grade_in
 from apps.worksheets.spreadsheets.vocabulary import (
     LIKELY,
     factor_named,
     factors_by_letter,
-    first_mention,
-    level_named,
-    level_words,
+    is_word,
 )
 
 SPAN = r"(\d{1,2})(?: ?(?:[-–~,/]|to) ?(\d{1,2}))?"
-_LEVEL = re.compile(rf"(?s)[SODPL]?{SPAN}(?:\.0)?(?: ?[-–—:=(]\s*([^\W\d].*?)\)?)?")
-# "Not always caught" has a word of the safe end.
-_NEGATED = re.compile(r"(?i)\W*(not|no|rarely|seldom|hardly|only)\b")
+_LEVEL = re.compile(rf"(?s)[SODPL]?{SPAN}(?:\.0|[.)分点级])?(?: ?[-–—:=(]\s*([^\W\d].*?)\)?)?")
 _GRADES = [*"ABCDEF", "I", "II", "III", "IV", "V"]
 Cells = dict[tuple[int, int], str]
 
@@ -66,14 +63,21 @@ class Legend:
         return numbers[-1] if is_whole and numbers[0] <= 1 else None
 
     @property
+    def figures(self) -> int:
+        return trend_of_figures([level.texts for level in self.ordered], self.factor)
+
+    @property
     def direction(self) -> int:
-        """1 if the risk rises with the level, -1 if it falls, and 0 if the words do not say."""
+        """1 if the risk rises with the level, -1 if it falls, and 0 if the legend does not say."""
         risks = [risk_of(level.texts, self.factor) for level in self.ordered]
         if not risks:
             return -bool(self.reversal)
         if len(risks) == 1:
             sign = {"1": -1, "5": 1, "10": 1}.get(self.codes[0], 0)
             return sign * ((risks[0] > 0) - (risks[0] < 0))
+        # Figures may measure anything, so they count where the words leave an end open.
+        if risks[0] * risks[-1] >= 0 and self.figures:
+            return self.figures
         slope = sum(risk * (n - (len(risks) - 1) / 2) for n, risk in enumerate(risks))
         if slope < 0 and (risks[0] > 0 or risks[-1] < 0 or min(risks) < 0 < max(risks)):
             return -1
@@ -84,26 +88,19 @@ def position_of(code: str) -> int:
     return int(code) if code.isdecimal() else _GRADES.index(code)
 
 
-def risk_of(texts: tuple[str, ...], factor: str) -> float:
-    """From -1 for the words of the safest level to 1 for those of the riskiest."""
-    lists = [(end, name) for end in ("riskiest", "safest") for name in ("any", factor or "S")]
-    lists += [(end, "O") for end in ("riskiest", "safest") if not factor]
-    for text in texts:
-        if factor != "D" and (word := level_named(text, factor or "S")):
-            return (level_words().index(word) - 2) / 2
-        if factor == "D" and _NEGATED.match(text):
-            return 0 if re.match(r"(?i)\W*not (hard|difficult)", text) else 1
-        if end := first_mention(text, lists):
-            return 1 if end == "riskiest" else -1
-    return 0
-
-
 def span_codes(low: str, high: str | None) -> tuple[str, ...]:
     ends = sorted((int(low), int(high or low)))
     return tuple(map(str, range(ends[0], ends[1] + 1)))
 
 
+def names_level(word: str) -> bool:
+    """Whether it may stand before a level's number, as "Class" and "Sev" do."""
+    return is_word(word, "headings", "level") or (factor_named(word) or ("", 0))[1] >= LIKELY
+
+
 def level_in(text: str) -> Level | None:
+    if (named := re.match(r"([^\W\d]{3,12})\.? ?(?=\d|I)", text)) and names_level(named[1]):
+        text = text[named.end() :]
     if match := _LEVEL.fullmatch(text):
         return Level(span_codes(match[1], match[2]), tuple(filter(None, [match[3]])))
     if grade := grade_in(text):

@@ -37,6 +37,7 @@ _SPELLINGS = [
         # Its explanation may hold numbers, but no second rating.
         r"(\d+) ?[-–—:=] ?(?!.*(?:[,;/]|\bor|\bto) ?\d+ ?(?:[-–—:=(]|$))[^\W\d_]{3}.*",
         r"(\d+) ?\([<>≤≥~ ]*1 ?(?:in|per|/|:) ?\d[\d,. ]+[^\d()]*\)",
+        r"(\d+) ?\([<>≤≥~ ]*[\d.,–-]+ ?%[^\d()]*\)",
         rf"(\d+) ?\({_NO_SECOND}(?=(?:.*?\b[^\W\d_]{{2,}}\b){{3}}).*\)",
         rf"(\d+)\s*\({_NO_SECOND}(?!or\b|to\b|maybe\b)[^\W\d_]{{3}}.*\)",
         # A panel's mean, and its spread.

@@ -14,8 +14,11 @@ from apps.worksheets.spreadsheets.ratings.cells import number_in
 from apps.worksheets.spreadsheets.tables.table import Table
 from apps.worksheets.spreadsheets.vocabulary import (
     FACTOR_NAMES,
+    is_word,
     level_named,
+    level_words,
     mentions,
+    names_product,
     which_word,
 )
 
@@ -29,6 +32,7 @@ def check_direction(table: Table, legends: list[Legend], scale: Scale, remarks: 
     factors = list(dict.fromkeys(c.factor for c in table.having("rating") if c.factor))
     signs = dict(_in_legends(table, legends)) | dict(_in_headings(table, legends))
     signs |= dict(_computed(table, scale))
+    signs = signs or dict(_in_verdicts(table))
     own = scale.of("D")
     if "D" in factors and own.level("High") and own.level("Low") and not _rates_ease(table):
         signs["D"] = '"High" may mean that a failure is easy to detect, or that the risk is high'
@@ -42,6 +46,13 @@ def check_direction(table: Table, legends: list[Legend], scale: Scale, remarks: 
             f"{reasons}. Which factors are reversed, if any?"
         )
         remarks.questions.append(Question("reversed", message))
+    for legend in (legend_of(legends, factor) for factor in factors if factor not in signs):
+        if legend and legend.top and not legend.direction:
+            message = (
+                f'"{_said(legend)}" is read as the lowest risk. '
+                "If it is the highest, declare the factor reversed."
+            )
+            remarks.note("scale-assumed", message, legend.sheet.place(legend.row))
 
 
 def _heads_difficulty(table: Table) -> bool:
@@ -102,6 +113,31 @@ def _in_headings(table: Table, legends: list[Legend]) -> Iterator[tuple[str, str
         # The usual detection is often called inverse; an RPN shows whether it is the usual one.
         if said and not (said[1] and column.factor == "D" and table.having("rpn")):
             yield column.factor, f'column {column.column} is headed "{column.heading}"'
+
+
+def _in_verdicts(table: Table) -> Iterator[tuple[str, str]]:
+    """A column of risk levels that says "High" where the ratings are low."""
+    columns, order = table.having("rating"), level_words()
+    for verdict in table.having("note", "rpn"):
+        if not (names_product(verdict.heading) or is_word(verdict.heading, "headings", "verdict")):
+            continue
+        rows = [
+            (order.index(word), product)
+            for row in table.rated_rows[:60]
+            if (word := level_named(text_of(table.sheet.shown(row, verdict.index)), "S"))
+            and (
+                product := math.prod(
+                    number_in(table.sheet.shown(row, c.index)) or 0 for c in columns
+                )
+            )
+        ]
+        pairs = [
+            (a - b) * (x - y) < 0 for (a, x), (b, y) in combinations(rows, 2) if a != b and x != y
+        ]
+        if len(pairs) > 2 and sum(pairs) > 0.9 * len(pairs):
+            reason = f"column {verdict.column} gives the highest risk to the lowest ratings"
+            yield from ((column.factor, reason) for column in columns if column.factor)
+        return
 
 
 def _stored_products(table: Table) -> list[list[float]]:

@@ -129,7 +129,8 @@ def _verbal_scale(tally: Tally, remarks: Remarks) -> str:
     is_by_synonyms = any(not level_named(text_of(cell), "") for cell, _ in levels[ladder])
     if best[0] == ladder and len(best) > 1 and is_by_synonyms:
         best.remove(ladder)
-    elif best[0] == ladder == "Low,Medium,High":
+    # A longer scale would have shown one of its other words by now.
+    elif best[0] == ladder and (ladder == "Low,Medium,High" or len(used - {None}) > 3):
         best = [ladder]
     elif best[0] == ladder and "classic-5" in best:
         best.remove("classic-5")
