@@ -109,6 +109,24 @@ def test_the_ways_to_give_a_status(heading, done, other, status):
     assert [each[0] for each in said(rows)] == ["done", status]
 
 
+@pytest.mark.parametrize(
+    ("line", "status"),
+    [
+        ("Jig | Fitted in May", "done"),
+        ("Jig | Awaiting a quotation", "open"),
+        ("Jig | Will be fitted in May", "open"),
+        ("| Will be fitted in May", "open"),
+        ("DONE: new jig", "done"),
+        ("✅ New jig", "done"),
+        ("New jig (ongoing)", "in-progress"),
+        ("Complete the trial", "open"),
+        ("Set the valve's default: closed", "open"),
+    ],
+)
+def test_without_a_column_of_status_the_texts_tell(line, status):
+    assert [each[0] for each in said(rows_with(f"Action | Actions taken\n{line}"))] == [status]
+
+
 def test_a_status_keeps_its_date_and_what_else_it_says():
     rows = rows_with("Action | Owner | Status\nJig | Closed 10/21/99\nLamp | Bo | Open: no money")
     assert said(rows) == [("done", "", "", "1999-10-21"), ("open", "Bo", "", "")]

@@ -97,6 +97,11 @@ def test_other_numbered_lists_ask_nothing(picture):
         "Je kleiner die Zahl, desto höher das Risiko.",
         "注：分数越低，风险越高",
         "Our scale is inverted.",
+        "RPN 1 = highest risk",
+        "S: 1-catastrophic 2-critical 3-negligible",
+        "Likelihood\n1 | It happens\n2 | It might\n3 | Has not happened",
+        "Factor | 1 means | 5 means\nSeverity | Death | No harm",
+        "Description | Category\nCatastrophic | 1\nMarginal | 2\nNegligible | 3",
     ],
 )
 def test_words_figures_and_sentences_show_that_1_is_the_worst(picture):
@@ -112,6 +117,10 @@ def test_words_figures_and_sentences_show_that_1_is_the_worst(picture):
         "Detection\n1 | Cannot be missed\n2 | Usually seen\n3 | Seen by chance",
         "A low RPN can hide a high risk. The higher the score, the worse.",
         "Detection uses an inverse scale.",
+        "Detection\n1 | Never missed\n2 | Seldom missed\n3 | Always missed",
+        "Detection\n1 | 1% escape\n2 | 10% escape\n3 | 50% escape",
+        "Severity\n1 | Unlikely to cause injury\n2 | Bruise\n3 | Fracture",
+        "Occurrence\n1 | Extremely low\n2 | Moderate\n3 | High",
         "Severity\nTier 1 - safety parts, Tier 2 - cosmetic parts",
         "Top risks by severity:\n1. Fatal shock\n2. Serious burn\n3. Minor cut",
         "Severity\n1. Critical (RPN 501-1000)\n2. High (RPN 301-500)\n3. Low (RPN 1-300)",
@@ -120,6 +129,24 @@ def test_words_figures_and_sentences_show_that_1_is_the_worst(picture):
 )
 def test_what_only_looks_reversed_asks_nothing(picture):
     assert asked(with_legend(picture)) == []
+
+
+@pytest.mark.parametrize(
+    "picture",
+    [
+        "Factor | Score | Meaning\nSeverity | 1 | Mark\n| 3 | Rework\n| 5 | Return\n"
+        "Occurrence | 1 | Once\n| 3 | Twice\n| 5 | Thrice",
+        "| 1 | 3 | 5\nOccurrence | Once | Twice | Thrice\nSeverity | Mark | Rework | Return",
+        "Severity\nFrom | To | Meaning\n1 | 1 | Mark\n2 | 3 | Rework\n4 | 5 | Return",
+        "Severity: 1 = Mark, 3 = Rework, 5 = Return",
+    ],
+)
+def test_criteria_in_other_layouts(picture):
+    assert [meanings(with_legend(picture))["S"][code] for code in "135"] == [
+        "Mark",
+        "Rework",
+        "Return",
+    ]
 
 
 def test_a_legend_whose_direction_is_not_understood_is_quoted():
@@ -190,6 +217,10 @@ def values(reading):
         (rated(0.25, 0.5, 0.05), [0.25, 0.5, 0.05]),
         (rated("25%", "50 %", "5%"), [0.25, 0.5, 0.05]),
         (rated("1 in 1000", "3e-6", "0,02"), [0.001, 3e-6, 0.02]),
+        (rated("1%", "0.5%", "10%"), [0.01, 0.005, 0.1]),
+        (rated("<1%", "~75%", "10%"), [0.01, 0.75, 0.1]),
+        (rated("★", "★★★☆", "⭐⭐"), [1, 3, 2]),
+        (rated("Remoto", "Frecuente", "Ocasional"), [1, 4, 2]),
         (rated(25, 5, 80), [25, 5, 80]),
         (rated(8, 2, 5, heading="Probability (%)"), [8, 2, 5]),
         (rated("A - Frequent", "C - Occasional", "E - Improbable"), [5, 3, 1]),

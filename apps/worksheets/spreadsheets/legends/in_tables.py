@@ -12,12 +12,16 @@ from apps.worksheets.spreadsheets.legends.legend import (
     factor_of,
     level_in,
     position_of,
+    span_codes,
 )
+from apps.worksheets.spreadsheets.legends.meanings import risk_of
 from apps.worksheets.spreadsheets.ratings.cells import is_number
 from apps.worksheets.spreadsheets.vocabulary import (
     LIKELY,
     factor_named,
     is_filler,
+    is_word,
+    level_named,
     mentions,
     names_product,
     text_roles,
@@ -40,10 +44,14 @@ def _runs(cells: Cells) -> Iterator[tuple[int, dict[int, Level]]]:
                 runs[-1] = run
             else:
                 runs.append([row])
+        spans: dict[int, set[str]] = {}
         for run in runs:
             codes = {code for row in run for code in levels[row].codes}
-            # A worksheet's column of ratings has such stretches by chance.
-            is_apart = run[0] - 1 not in levels and run[-1] + 1 not in levels
+            spans.update((row, codes) for row in run)
+        for run in runs:
+            codes = spans[run[0]]
+            # A worksheet's column of ratings has such stretches by chance, but not the same twice.
+            is_apart = all(spans.get(row, codes) == codes for row in (run[0] - 1, run[-1] + 1))
             is_whole = 2 < len(run) < 21 or codes in ({"1", "5"}, {"1", "10"})
             if is_apart and is_whole and codes & {"1", "A", "I"}:
                 yield column, {row: levels[row] for row in run}
@@ -58,35 +66,70 @@ def legends_in_tables(sheet: Sheet, cells: Cells) -> Iterator[Legend]:
         line = turned.rows.setdefault(row, [])
         line += [*[None] * (column - len(line)), text]
     for legend in _upright_legends(turned, dict(sorted(swapped.items()))):
-        if legend.direction and legend.factor:
+        if legend.factor and (legend.direction or legend.top):
             words = legend.levels[0].texts[:1]
             row = next((row for (row, _), text in cells.items() if text in words), 0)
             yield Legend(legend.factor, sheet, row, legend.levels)
 
 
 def _upright_legends(sheet: Sheet, cells: Cells) -> Iterator[Legend]:
-    runs = list(_runs(cells))
+    runs: list[tuple[int, dict[int, Level]]] = []
+    upper_ends: set[tuple[int, int]] = set()
+    for column, levels in sorted(_runs(cells), key=lambda run: run[0]):
+        if ranges := _ranges(levels, [cells.get((row, column + 1), "") for row in levels]):
+            upper_ends.add((min(levels), column + 1))
+        if (min(levels), column) not in upper_ends:
+            runs.append((column, ranges or levels))
     for column, levels in runs:
         beside = {other for other, rows in runs if other != column and rows.keys() & levels.keys()}
         said = {
             index: [text_of(sheet.shown(row, index)) for row in levels]
             for index in _text_columns(sheet, cells, column, list(levels), beside)
         }
-        for factor, own in _by_factor(sheet, cells, min(levels), column, said).items():
-            legend = Legend(factor, sheet, min(levels))
+        # Legends that follow each other without a gap share the headings of the first.
+        head = top = min(levels)
+        for other, rows in runs[::-1]:
+            head = min(rows) if other == column and head - 1 in rows else head
+        for factor, own in _by_factor(sheet, cells, top, head, column, said).items():
+            legend = Legend(factor, sheet, top)
             for n, level in enumerate(levels.values()):
                 words = dict.fromkeys((*level.texts, *(said[index][n] for index in own)))
-                kept = sorted(filter(_is_meaning, words), key=is_filler)
+                kept = sorted(
+                    filter(_is_meaning, words), key=lambda word: not any(map(str.isalpha, word))
+                )
                 legend.levels.append(Level(level.codes, tuple(kept)))
-            if factor != "-" and any(level.texts for level in legend.levels):
+            legend.factor = _by_labels(legend) if factor == "?" else factor
+            if legend.factor != "-" and any(level.texts for level in legend.levels):
                 yield legend
 
 
+def _ranges(levels: dict[int, Level], beside: list[str]) -> dict[int, Level]:
+    """Levels as ranges, if the next column has their upper ends."""
+    lows = [level.codes[0] for level in levels.values()]
+    if lows == beside or not all(text.isdecimal() and len(text) < 3 for text in (*lows, *beside)):
+        return {}
+    spans = [span_codes(low, high) for low, high in zip(lows, beside, strict=True)]
+    codes = sorted(int(code) for span in spans for code in span)
+    if codes != list(range(1, len(codes) + 1)):
+        return {}
+    return {row: levels[row]._replace(codes=span) for row, span in zip(levels, spans, strict=True)}
+
+
+def _by_labels(legend: Legend) -> str:
+    """The factor of a legend without a title, if its labels are that factor's own words."""
+    labels = [" ".join(level.texts[:1]) for level in legend.levels]
+    for factor in "SO":
+        own = [level_named(label, factor) and not level_named(label, "") for label in labels]
+        if sum(map(bool, own)) > len(labels) / 2:
+            return factor
+    return "-"
+
+
 def _by_factor(
-    sheet: Sheet, cells: Cells, top: int, column: int, said: dict[int, list[str]]
+    sheet: Sheet, cells: Cells, top: int, head: int, column: int, said: dict[int, list[str]]
 ) -> dict[str, list[int]]:
     """Each factor's columns among those beside a column of levels."""
-    above = top - 1 if top - 1 in sheet.rows else top - 2
+    above = head - 1 if head - 1 in sheet.rows else head - 2
     heads = {c: cells.get((above, c), "") for c in (column, *said)}
     # Under a row of levels is the body of a risk matrix.
     is_matrix = re.match(r"\d+\b(?![-–])", heads[column]) and len(heads[column].split()) < 4
@@ -109,7 +152,7 @@ def _by_factor(
     labels = [text for c in around if _names_only(text := cells.get((top, c), ""))]
     over = [
         cells.get((row, c), "")
-        for row in range(top - 1, top - 5, -1)
+        for row in range(head - 1, head - 5, -1)
         for c in around
         if row != above or c not in said or not heads[column]
     ]
@@ -118,7 +161,9 @@ def _by_factor(
 
 def _is_meaning(text: str) -> bool:
     is_figure = re.search(r"[%<>≤≥$€£]|\d ?[:/] ?\d", text)
-    return bool(is_figure) or not (is_number(text) or is_filler(text) or _names_only(text))
+    # "No harm" is made of fillers.
+    is_empty = is_filler(text) and not (is_figure or risk_of((text,), "S") < 0)
+    return not (is_empty or is_number(text) or _names_only(text))
 
 
 def _are_meanings(texts: list[str]) -> bool:
@@ -157,7 +202,7 @@ def _text_columns(
 
 
 def _subject(labels: list[str], heads: list[str], titles: list[str], sheet: Sheet) -> str:
-    """The factor that the first of these names; "" for all, "-" for none."""
+    """The first factor named: "" for all, "-" for none, "?" if none says."""
     # "Likelihood of prevention" says less than a title does.
     vague = [head for head in heads if (factor_named(head) or ("", LIKELY))[1] < LIKELY]
     texts = [text for text in (*labels, *heads, *titles) if text and text not in vague]
@@ -167,4 +212,6 @@ def _subject(labels: list[str], heads: list[str], titles: list[str], sheet: Shee
             return factor
         if names_product(text) or (text_roles(text)[:1] in (("action",), ("advice",))):
             return "-"
-    return "" if any(mentions(text, "headings", "scale") for text in texts) else "-"
+    if any(mentions(text, "headings", "scale") for text in texts):
+        return ""
+    return "-" if any(is_word(text, "headings", "verdict") for text in texts) else "?"

@@ -26,14 +26,14 @@ from apps.worksheets.spreadsheets.vocabulary import (
 )
 
 _MEANS = (
-    r"is|means|being|represents|indicates|denotes|stands for|ist|bedeutet|est|signifie|es|significa"
-    r"|[èé]|betekent|oznacza|är|betyder"
+    r"is|means|being|represents|indicates|denotes|stands for|for|when|ist|bedeutet|est|signifie"
+    r"|es|significa|[èé]|betekent|oznacza|är|betyder"
 )
 # A level and its meaning in running text: "1 = rare", "from 1 (worst) to 5", or a list's "1. Rare".
 _ANCHOR = re.compile(
     rf"(?<![^\W\u3040-\ud7af])(?<![.,/%–-])(?:[SODP]?{SPAN}|\b([A-F]|I{{1,3}}|IV))\s*"
-    rf"(?:[=＝:：(（–—→]|-(?=\s)|(?<=\s)-|\b(?:{_MEANS})\b|[分点]?(?:[为為がは은는]|表示))\s*"
-    rf"(?=[^\W\d]|[<>≤≥$€£])|^\W*{SPAN}[-.)]?\s*(?=[^\W\d]{{2}})"
+    rf"(?:[=＝:：(（–—→]|-(?=\s|[^\W\d]{4})|(?<=\s)-|\b(?:{_MEANS})\b|[分点]?(?:[为為がは은는]|表示))\s*"
+    rf"(?=[^\W\d]|[<>≤≥$€£])|^\W*{SPAN}[-.)\]]?\s*(?=[^\W\d]{{2}})"
 )
 _LABEL_FIRST = re.compile(r"([^\W\d][^\d,;:=()]{1,25}?) ?(?:\((\d\d?)\)|= ?(\d\d?)\b(?![.,]\d))")
 _BARE_ENDS = re.compile(r"\b1 ([^\W\d][^\d,]{1,20}?) (?:[-–…]|to) (4|5|10) (?=[^\W\d])")
@@ -69,7 +69,8 @@ def legends_in_texts(sheet: Sheet, cells: Cells, table: Table | None) -> Iterato
         # A numbered list of steps or findings has words of a scale in few of its lines.
         need = 0.75 if not legend.factor else 0.5 if index in numbered else 0.25
         is_scale &= index not in numbered or len(legend.levels) > 2 or bool(legend.top)
-        if is_one_kind and is_scale and _has_scale_words(legend, need):
+        is_whole = legend.factor and legend.top and len(legend.levels) > 2 and index not in numbered
+        if is_one_kind and is_scale and (is_whole or _has_scale_words(legend, need)):
             yield legend
 
 
@@ -112,6 +113,7 @@ def _levels(
 
 def _split(line: str) -> tuple[str, list[tuple[Level, bool, str]]]:
     """The text before the line's levels; each level, if it is listed, and the text after it."""
+    line = re.sub("[①-⑩]", lambda circled: f"{ord(circled[0]) - ord('①') + 1} = ", line)
     line = _BARE_ENDS.sub(r"1 = \1, \2 = ", line)
     is_label_first = not _ANCHOR.search(line)
     line = _LABEL_FIRST.sub(_number_first, line) if is_label_first else line

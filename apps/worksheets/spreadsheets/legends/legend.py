@@ -16,7 +16,10 @@ from apps.worksheets.spreadsheets.vocabulary import (
 )
 
 SPAN = r"(\d{1,2})(?: ?(?:[-–~,/]|to) ?(\d{1,2}))?"
-_LEVEL = re.compile(rf"(?s)[SODPL]?{SPAN}(?:\.0|[.)分点级])?(?: ?[-–—:=(]\s*([^\W\d].*?)\)?)?")
+_LEVEL = re.compile(
+    rf"(?s)[SODPL]?{SPAN}(?:\.0|[.)分点级])?"
+    r"(?: means|(?: ?[-–—:=(]\s*|(?<=\d) (?=[A-Z][a-z]))([^\W\d].*?)\)?)?"
+)
 _GRADES = [*"ABCDEF", "I", "II", "III", "IV", "V"]
 Cells = dict[tuple[int, int], str]
 

@@ -17,38 +17,53 @@ from apps.worksheets.spreadsheets.vocabulary import (
 _RISKS = {"riskiest": 1.0, "risky": 0.4, "safest": -1.0}
 # "Not always caught" has a word of the safe end.
 _NOT_DETECTED = re.compile(r"(?i)\W*(not|no|rarely|seldom|hardly|only)\b")
-_NOT_HARMED = re.compile(r"(?i)\W*(?:non[- ]|(?:no|not|without|less than) )((?:\w+ ?){1,3})")
+_DENIAL = re.compile(
+    r"(?i)\b(?:non[- ](?=\w+(?: \w+)?$)|"
+    r"(?:no|not|cannot|without|less than|unlikely to|impossible to|hard to) )"
+    r"((?:(?!and\b|or\b)\w+\b ?){1,3})"
+)
 _FIGURE = r"\d[\d.,]*\d|\d"
 _COUNTS = "zero one two three four five six seven eight nine ten".split()  # noqa: SIM905
 _THOUSANDS = {"k": 1e3, "thousand": 1e3, "m": 1e6, "million": 1e6, "mio": 1e6}
 # In the tags of `[comparisons]`: a low number is a high risk, or a high number a low risk.
 _REVERSAL = re.compile(
-    r"([Ll]N+|N[Ll])(W|[Hh]R|R[Hh])|([Hh]N+|N[Hh])(B|[Ll]R|R[Ll])|[Hh]R[Ll]N"
+    r"([Ll]N+|N[Ll])(W|[Hh]R|R[Hh])|([Hh]N+|N[Hh])(B|[Ll]R|R[Ll])|([Hh]R|WR?)[Ll]N"
     r"|l(W|[Hh]R)|h(B|lR)"
 )
 
 
 def risk_of(texts: tuple[str, ...], factor: str) -> float:
     """From -1 for the words of the safest level to 1 for those of the riskiest."""
+    return next((risk for text in texts if (risk := _risk(text, factor)) is not None), 0)
+
+
+def _risk(text: str, factor: str) -> float | None:
+    # How often a failure is missed is worded like how often it occurs.
+    if factor == "D" and _counts_misses(text):
+        factor = "O"
+    if factor != "D" and (word := level_named(text, factor or "S")):
+        return (level_words().index(word) - 2) / 2
+    if factor == "D" and _NOT_DETECTED.match(text):
+        return 0 if re.match(r"(?i)\W*not (hard|difficult)", text) else 1
     names = ("any", factor) if factor in ("S", "O", "D") else ("any", "S", "O")
     lists = [(end, name) for end in _RISKS for name in names]
-    for text in texts:
-        if factor != "D" and (word := level_named(text, factor or "S")):
-            return (level_words().index(word) - 2) / 2
-        if factor == "D" and _NOT_DETECTED.match(text):
-            return 0 if re.match(r"(?i)\W*not (hard|difficult)", text) else 1
-        denied = _NOT_HARMED.match(text) if factor != "D" else None
-        if denied and first_mention(denied[1], lists) in ("riskiest", "risky"):
+    denial = _DENIAL.search(text[:100]) if factor != "D" else None
+    if denial and not first_mention(text[: denial.start()], lists):
+        is_harm = first_mention(denial[1], lists) in ("riskiest", "risky")
+        if is_harm or (factor == "O" and not mentions(denial[1], "ratings", "prevention")):
             return -1
-        if end := first_mention(text, lists):
-            return _RISKS[end]
-    return 0
+    return _RISKS.get(first_mention(text, lists) or "")
+
+
+def _counts_misses(text: str) -> bool:
+    return mentions(text, "ratings", "missed")
 
 
 def trend_of_figures(levels: Sequence[tuple[str, ...]], factor: str) -> int:
     """1 if the risk rises with the levels' rates, periods or sums, -1 if it falls, or else 0."""
+    is_missed = any(_counts_misses(text) for texts in levels for text in texts)
     for measure, signs in (
-        (_share, {"O": 1, "D": -1}),
+        (_share, {"O": 1, "D": 1 if is_missed else -1}),
         (_days, {"O": -1, "S": 1}),
         (_money, {"S": 1}),
     ):

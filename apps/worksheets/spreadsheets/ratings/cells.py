@@ -76,6 +76,8 @@ def _number_in_text(text: str) -> float | None:
     # A table that came from Markdown may have kept its bold type.
     text = re.sub(r"^\*\*(.+)\*\*$", r"\1", _MARKS.sub("", text).strip())
     text = unicodedata.normalize("NFKC", text)
+    if stars := re.fullmatch("([★⭐]{1,10})☆*", text):
+        return float(len(stars[1]))
     for spelling in () if _DATE.fullmatch(text) else _SPELLINGS:
         if match := spelling.fullmatch(text):
             return float(match[1].replace(",", "."))
@@ -104,7 +106,7 @@ def is_blank(cell: Cell) -> bool:
 
 @lru_cache(maxsize=4096)
 def _says_blank(text: str) -> bool:
-    return not plain(text) or is_word(text, "rows", "missing")
+    return not (plain(text) or number_in(text)) or is_word(text, "rows", "missing")
 
 
 @cache
@@ -151,9 +153,9 @@ def grade_in(cell: Cell) -> str | None:
 
 
 def amount_in(cell: Cell) -> float | None:
-    """A plain number of any size, also written as "25%", "3e-4" or "1 in 300"."""
+    """A plain number of any size, also written as "25%", "<1%", "3e-4" or "1 in 300"."""
     if isinstance(cell, str):
-        return read_number(cell) if len(cell) < 30 else None
+        return read_number(cell.lstrip("<≤~≈ ")) if len(cell) < 40 else None
     return cell if isinstance(cell, float) and math.isfinite(cell) else None
 
 
@@ -217,7 +219,8 @@ class RatingReader:
             if text.startswith(f"{term.code} · "):
                 return level
         key = plain(text[:600])
-        if not key or is_number(text) or len(text) > 600:
+        # Without its signs, "1%" would look like the term 1.
+        if not re.search(r"[^\d ]", key) or is_number(text) or len(text) > 600:
             return None
         levels = [level for level, term in terms if plain(term.label_for(factor)) == key]
         if len(levels) > 1:
@@ -252,7 +255,7 @@ class RatingReader:
         )
 
     def _plain_number(self, cell: Cell) -> int | list[float]:
-        number = cell if isinstance(cell, float) else read_number(text_of(cell))
+        number = amount_in(cell)
         if number is None:
             raise Unreadable("is not a clear number; write it as 0.003, 3e-3 or 1 in 300")
         values = [term.value[0] for term in self.scale.terms]

@@ -33,7 +33,7 @@ def fit_to_rows(name: str, table: Table, remarks: Remarks) -> str:
         is_counted = stored is not None and abs(math.prod(numbers) - stored) < 0.51
         for column, number, top in zip(columns, numbers, tops, strict=True):
             zeros[column.factor] += number == 0
-            counted_zeros[column.factor] += is_counted and number == 0
+            counted_zeros[column.factor] += is_counted and number < 1
             above[column.factor] += is_counted and 0 < top < number
     for column, top in zip(columns, tops, strict=True):
         factor, subject = column.factor, FACTOR_NAMES.get(column.factor, column.factor)
@@ -43,9 +43,7 @@ def fit_to_rows(name: str, table: Table, remarks: Remarks) -> str:
         is_meant = counted_zeros[factor] or zeros[factor] > max(len(rows) / 5, 2)
         if is_meant and is_used and starts_at_one:
             names[factor] = f"0-{top}"
-            remarks.note(
-                "scale-own", f"{subject} has ratings of 0. That is read as its lowest level."
-            )
+            remarks.note("scale-own", f"{subject} has ratings below 1, so its scale starts at 0.")
         if above[factor] >= len(rows) / 10 > 0 and not any(
             q.key == "scale" for q in remarks.questions
         ):

@@ -112,7 +112,8 @@ class ActionReader:
                 continue
             action = actions[column.index] = {"what": text[:MAX_TEXT_LENGTH]}
             if not is_planned:
-                action["status"] = "done"
+                is_plan = not self.exact and mentions(text, "follow_up", "not_yet")
+                action["status"] = "open" if is_plan else "done"
             elif not self.exact:
                 action["kind"] = measure_kind(column.heading)
             if not self.exact and (len(self.whats) > 1 or not is_planned):
@@ -154,11 +155,21 @@ def _status(column: Column, text: str) -> tuple[dict[str, str], str]:
     return {"status": status} if status else {}, text
 
 
+def _stated_status(text: str) -> str | None:
+    """The status that a text gives itself: "Done: new jig", "New jig (ongoing)" or a tick."""
+    last = re.search(r"(?:[(\[]| [-–—] )([^()\[\]–—-]+)[)\]]?\W*$", text[-60:])
+    said = (text, _CLAUSES.split(text[:100])[0], last[1] if last else "")
+    return next(filter(None, map(status_in, said)), progress_in(text[:1], is_question=False))
+
+
 def _settle_status(action: Action) -> None:
     """Without a status of its own, an action is done if the sheet says when or how it was done."""
     result = action.get("evidence", "")
     if "status" not in action and ("done_at" in action or not _says_none(result)):
-        leads = (result, _CLAUSES.split(result[:100])[0], plain(result[:100]).partition(" ")[0])
-        action["status"] = next(filter(None, map(status_in, leads)), "done")
+        lead = _stated_status(result) or status_in(plain(result[:100]).partition(" ")[0])
+        is_plan = "done_at" not in action and mentions(result, "follow_up", "not_yet")
+        action["status"] = lead or ("open" if is_plan else "done")
+    elif "status" not in action and (status := _stated_status(action["what"])):
+        action["status"] = status
     if action.get("status") != "done":
         action.pop("done_at", None)
