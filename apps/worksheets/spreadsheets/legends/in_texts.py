@@ -32,7 +32,8 @@ _MEANS = (
 # A level and its meaning in running text: "1 = rare", "from 1 (worst) to 5", or a list's "1. Rare".
 _ANCHOR = re.compile(
     rf"(?<![^\W\u3040-\ud7af])(?<![.,/%–-])(?:[SODP]?{SPAN}|\b([A-F]|I{{1,3}}|IV))\s*"
-    rf"(?:[=＝:：(（–—→]|-(?=\s|[^\W\d]{4})|(?<=\s)-|\b(?:{_MEANS})\b|[分点]?(?:[为為がは은는]|表示))\s*"
+    rf"(?:[=＝:：(（–—→]|-(?=\s|[^\W\d]{{4}})|(?<=\s)-|\b(?:{_MEANS})\b"
+    r"|[分点]?(?:[为為がは은는]|表示))\s*"
     rf"(?=[^\W\d]|[<>≤≥$€£])|^\W*{SPAN}[-.)\]]?\s*(?=[^\W\d]{{2}})"
 )
 _LABEL_FIRST = re.compile(r"([^\W\d][^\d,;:=()]{1,25}?) ?(?:\((\d\d?)\)|= ?(\d\d?)\b(?![.,]\d))")
@@ -113,11 +114,13 @@ def _levels(
 
 def _split(line: str) -> tuple[str, list[tuple[Level, bool, str]]]:
     """The text before the line's levels; each level, if it is listed, and the text after it."""
-    line = re.sub("[①-⑩]", lambda circled: f"{ord(circled[0]) - ord('①') + 1} = ", line)
+    line = re.sub("^[①-⑩]", lambda circled: f"{ord(circled[0]) - ord('①') + 1}. ", line)
     line = _BARE_ENDS.sub(r"1 = \1, \2 = ", line)
     is_label_first = not _ANCHOR.search(line)
     line = _LABEL_FIRST.sub(_number_first, line) if is_label_first else line
     anchors = [] if is_number(line) else list(_ANCHOR.finditer(line))
+    # "D = Detection" is no level.
+    anchors = [a for a in anchors if not (a[3] and names_level(line[a.end() :].split()[0]))]
     starts = [anchor.start() for anchor in anchors]
     # "Phase 1" and "Gap 2" are names.
     name = re.search(r"([^\W\d]{3,}) $", line[: starts[0]]) if anchors else None
@@ -177,5 +180,8 @@ def _is_end(legend: Legend) -> bool:
 
 
 def _has_scale_words(legend: Legend, need: float) -> bool:
-    worded = sum(bool(risk_of((level.texts[0][:40],), legend.factor)) for level in legend.levels)
+    risks = [risk_of((level.texts[0][:40],), legend.factor) for level in legend.levels]
+    # A list of effects has words of harm only.
+    is_one_sided = not legend.factor and len(risks) > 1 and min(risks) >= 0
+    worded = 0 if is_one_sided else sum(map(bool, risks))
     return bool(legend.figures or (legend.direction and worded >= need * len(legend.levels)))

@@ -50,7 +50,8 @@ def _risk(text: str, factor: str) -> float | None:
     denial = _DENIAL.search(text[:100]) if factor != "D" else None
     if denial and not first_mention(text[: denial.start()], lists):
         is_harm = first_mention(denial[1], lists) in ("riskiest", "risky")
-        if is_harm or (factor == "O" and not mentions(denial[1], "ratings", "prevention")):
+        is_rare = mentions(denial[1], "ratings", "happens") or _counts_misses(denial[1])
+        if is_harm or (factor == "O" and is_rare):
             return -1
     return _RISKS.get(first_mention(text, lists) or "")
 
