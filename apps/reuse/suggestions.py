@@ -104,12 +104,15 @@ def missing_failure_modes(
     matches = search(actor, project.pk, column, text, overlap, _SIMILAR_STEP)
     pairs = ((pk, match.score) for match in matches for pk, _ in match.rows)
     scores, wanted = dict(islice(pairs, _ROWS_OF_SIMILAR_STEPS)), normal(text)
-    own = project.failure_modes.values_list(column, "name") if scores else []
-    present = {tuple(normal(name).split()) for place, name in own if normal(place) == wanted}
+    rows = project.failure_modes.values_list(column, "name", "effect", "cause") if scores else []
+    own = [tuple(map(normal, texts)) for place, *texts in rows if normal(place) == wanted]
+    present = {tuple(name.split()) for name, _, _ in own}
+    # A failure mode with the same effect and cause is there, under another name.
+    renamed = {(effect, cause) for _, effect, cause in own if effect and cause}
     found: dict[tuple[str, ...], tuple[Suggestion, set[int]]] = {}
     for row in sorted(_readable(actor, list(scores)), key=lambda r: (-scores[r.pk], r.pk)):
         words = tuple(normal(row.name).split())
-        if not words or words in present:
+        if not words or words in present or (normal(row.effect), normal(row.cause)) in renamed:
             continue
         same = words if words in found else _alike(words, found)
         if same is None and _alike(words, present):

@@ -116,3 +116,11 @@ def test_near_duplicates_share_their_step_and_their_cause(actor):
         {"step": "Fit", "name": "Leak seal", "cause": "Lip wron"},
     )
     assert [(a.code, b.code) for a, b in near_duplicates(project)] == [("FM1", "FM4")]
+
+
+def test_a_failure_mode_that_is_there_under_another_name_is_not_missing(actor):
+    same = {"step": "Cut", "effect": "Scrap", "cause": "Worn stop"}
+    project_of(actor, same | {"name": "Too short"}, same | {"name": "Burr", "cause": "Blunt blade"})
+    project = project_of(actor, same | {"name": "Length out of tolerance"})
+    found = missing_failure_modes(actor, project, "step", "Cut")
+    assert [each.row.name for each in found] == ["Burr"]

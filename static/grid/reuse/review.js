@@ -41,13 +41,16 @@ async function missing(host, cells) {
 async function repeated(host, close) {
   const { results } = await ask("../duplicates/");
   const line = ({ code, name, cause }) => element("span", element("span.code", code), ` ${shorten([name, cause].filter(Boolean).join(" · "), 120)}`);
+  const effects = new Map(host.rows().map(({ code, cells }) => [code, cells.effect ?? ""]));
   const item = ({ first, second }) => {
+    const [one, other] = [first, second].map(({ code }) => shorten(effects.get(code) ?? ""));
+    const difference = one && other && one !== other && element("span.muted", `Their effects differ: “${one}” and “${other}”`);
     const show = () => {
       close();
       const row = host.rows().find(({ code }) => code === second.code);
       if (row) host.goTo(row.id, "name");
     };
-    return element("li", element("div", line(first), line(second)), button("Show", show));
+    return element("li", element("div", line(first), line(second), difference), button("Show", show));
   };
   return [element("h3", "Nearly the same"), results.length ? element("ul", results.map(item)) : element("p.muted", "No two rows of a step say the same.")];
 }
