@@ -1,5 +1,6 @@
 """What a project's history says about a cell, for a file that does not say what it is based on."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
@@ -37,7 +38,7 @@ class EditHistory:
         return self._edited.get(self._place(code, key), False)
 
     def was_replaced(self, code: str, key: Key, value: object) -> bool:
-        """Whether an import has replaced this value. Then the file may be an older copy."""
+        """Whether the cell held this value before an import changed it, as in an older copy."""
         if key[0] == "ratings" and self._project.anonymous:
             return False
         return (self._place(code, key), cell_hash(value)) in self._replaced
@@ -60,8 +61,14 @@ class EditHistory:
 
     @cached_property
     def _replaced(self) -> set[tuple[Key, str]]:
-        events = self._project.events.filter(kind__in=_CHANGES, via="import")
-        return {(place, cell_hash(before)) for place, _, before in _changed_cells(events)}
+        events = self._project.events.filter(kind__in=_CHANGES).exclude(via="link")
+        earlier: defaultdict[Key, list[object]] = defaultdict(list)
+        replaced: set[tuple[Key, str]] = set()
+        for place, via, before in _changed_cells(events):
+            earlier[place].append(before)
+            if via == "import":
+                replaced.update((place, cell_hash(value)) for value in earlier.pop(place))
+        return replaced
 
     @cached_property
     def _removed(self) -> dict[object, str]:

@@ -35,6 +35,7 @@ from apps.transfer.spreadsheets.services import read_for
 from apps.worksheets.project_file import parse, unknown_keys
 from apps.worksheets.spreadsheets import Layout, Reading, is_project_file
 
+_NOT_YET = "The preview now shows your choices. Nothing is imported yet."
 _form_page = require_http_methods(["GET", "HEAD", "POST"])
 
 
@@ -105,7 +106,8 @@ def preview(request: HttpRequest, upload_id: UUID) -> HttpResponse:
     form = LayoutForm(data, reading, declared, None if project else kept.name)
     if form.is_valid():
         with refusals_on(form):
-            return _submit(request, actor, kept, form)
+            if response := _submit(request, actor, kept, form):
+                return response
     context = {
         **_frame(project),
         "upload": kept,
@@ -141,7 +143,10 @@ def _read(kept: Upload, layout: Layout) -> Reading:
     return read_for(kept.project, bytes(kept.content), kept.file_name, layout)
 
 
-def _submit(request: HttpRequest, actor: Actor, kept: Upload, form: LayoutForm) -> HttpResponse:
+def _submit(
+    request: HttpRequest, actor: Actor, kept: Upload, form: LayoutForm
+) -> HttpResponse | None:
+    """None shows the preview again, with the choices that were sent."""
     edited, name = form.edited(), form.cleaned_data.get("name", "")
     layout = form.layout()
     reading = _read(kept, layout) if edited or form.asked else form.reading
@@ -153,11 +158,15 @@ def _submit(request: HttpRequest, actor: Actor, kept: Upload, form: LayoutForm) 
     )
     if "import" not in request.POST or form.asked or not is_seen:
         uploads.declare(kept, layout, name)
-        messages.info(request, "The preview now shows your choices. Nothing is imported yet.")
+        messages.info(request, _NOT_YET)
         return redirect("transfer:preview", kept.pk)
     if (same := same_rows(request.POST)) != request.POST.get("same", ""):
-        messages.info(request, "The preview now shows your choices. Nothing is imported yet.")
-        return redirect(reverse("transfer:preview", args=[kept.pk], query={"same": same}))
+        if same != request.GET.get("same"):
+            # The address keeps these answers for the further pages of changes.
+            url = reverse("transfer:preview", args=[kept.pk], query={"same": same})
+            return redirect(url, preserve_request=True)
+        messages.info(request, _NOT_YET)
+        return None
     digest = request.POST.get("digest", "")
     project = uploads.finish_upload(
         actor, kept, reading, name=name, digest=digest, choices=choices_in(request.POST)

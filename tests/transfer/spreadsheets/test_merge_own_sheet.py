@@ -265,3 +265,10 @@ def test_a_description_that_was_written_in_the_project_stays(actor):
         plan = plan_update(actor, project, headed("PFMEA of caps", "Acme", "North"))
         assert (plan.changes, shown(plan.kept)) == ([], [("Title block", "Second line", "Acme")])
         LastImport.objects.all().delete()
+
+
+def test_an_older_copy_asks_even_if_the_project_changed_its_value_first(actor, pump, sheet):
+    change(actor, pump, "FM2", cause="Old blade")
+    newer = [sheet[0], sheet[1] | {"Cause": "Wrong blade"}, *sheet[2:]]
+    merge(actor, pump, newer, choices=Choices(conflicts=True))
+    assert shown(preview(actor, pump, sheet).conflicts) == [("FM2", "Wrong blade", "Blunt blade")]

@@ -78,8 +78,8 @@ def test_the_page_shows_what_follows_from_an_answer_before_it_applies_it(
     assert (answer, page["changes"][0][0].what) == (None, "New failure mode")
     fields = {field.name: field.value() or "" for field in page["form"]}
     fields |= {"import": "", "digest": page["plan"].digest, f"same-{match.id}": "yes"}
-    url = client.post(url, fields | {"same": page["same"]}).url
-    page = client.get(url).context
+    response = client.post(url, fields | {"same": page["same"]}, follow=True)
+    ((url, _),), page = response.redirect_chain, response.context
     ((conflict, _),) = page["conflicts"]
     assert (conflict.before, modes(actor, pump)["FM2"].name) == ("Old blade", "Burr")
     client.post(url, fields | {"same": page["same"], f"choice-{conflict.id}": "keep"})
