@@ -37,11 +37,12 @@ def check(platform, python):
     pinned = resolve(platform, python, "--constraint", "constraints.txt")
     if pinned.returncode == 0:
         return True, "the tested versions"
+    if platform in UNSUPPORTED:
+        return False, f"not supported, because {cause(pinned)}"
     newest = resolve(platform, python)
     if newest.returncode == 0:
         return True, f"other versions, because {cause(pinned)}"
-    verdict = "not supported" if platform in UNSUPPORTED else "NONE"
-    return False, f"{verdict}, because {cause(newest)}"
+    return False, f"NONE, because {cause(newest)}"
 
 
 def cause(failed):
