@@ -75,3 +75,9 @@ def test_doubtful_rows_can_be_kept():
 def test_a_list_of_project_risks_is_not_a_part():
     risks = grid("Risk | Likelihood | Impact\nLate delivery | Low | High\nCost | High | Low")
     assert levels(read(as_document({"FMEA": [HEAD, *ROWS], "Schedule": risks}))) == SOD
+
+
+@pytest.mark.parametrize("save", [as_document, as_xlsx])
+def test_a_part_without_a_header_is_read_like_the_one_before(save):
+    data = save({"Ward": [HEAD, *ROWS[:3]], "Bench": ROWS[3:]})
+    assert levels(read(data)) == levels(read(data, **read(data).layout.to_json())) == SOD

@@ -37,7 +37,9 @@ class Block:
     # From its title on.
     lines: list[int]
     # Whether it is all of its sheet.
-    is_sheet: bool
+    is_sheet: bool = False
+    # Whether it is its sheet's first or last.
+    is_outer: bool = False
 
     @property
     def table(self) -> Table:
@@ -71,10 +73,11 @@ class Block:
 
 def blocks_of(sheet: Table) -> list[Block]:
     found = [
-        Block(contents, title, lines, is_sheet=False)
+        Block(contents, title, lines)
         for contents in map(Contents, (sheet, *sheet.following))
         for title, lines in _stretches(contents.table)
     ]
+    found[0].is_outer = found[-1].is_outer = True
     if len(found) == 1:
         found[0].is_sheet, found[0].title = True, sheet.sheet.name
     return found
@@ -101,6 +104,10 @@ def _stretches(table: Table) -> list[tuple[str, list[int]]]:
         heads = [n for n in between if sheet.rows[n] in header or len(list(sheet.filled(n))) == 1]
         if heads or any(sheet.own(row, i) != sheet.own(above, i) for i in sections):
             starts[min(heads, default=row)] = title(above + 1, row)
+    # A sorted copy may follow a gap, with neither title nor header.
+    gaps = [row for row in rated[1:] if row - 1 not in sheet.rows]
+    if len(gaps) == len(starts) == 1:
+        starts[gaps[0]] = ""
     spans = pairwise([*starts, table.rows[-1] + 1])
     return [
         (starts[first], sheet.rows_between(max(first, table.rows[0]), stop))
@@ -224,7 +231,10 @@ class _Evidence:
         best = sorted((row.risk for row in self.others), reverse=True)[: len(own)]
         shared = (Counter(own) & Counter(best)).total()
         is_sorted = sum(upper < lower for upper, lower in pairwise(own)) <= len(own) // 5
-        return is_sorted and len(set(own)) > 1 and shared >= max(0.65 * len(own), 2)
+        # Among like sections, one may well have the highest risks itself.
+        is_placed = not self.is_alike or bool(self.block.says) or self.block.is_outer
+        need = max(0.75 * len(own), 3) if self.is_alike else max(0.65 * len(own), 2)
+        return is_sorted and is_placed and len(set(own)) > 1 and shared >= need
 
     def _has_known_ratings(self) -> bool:
         """Whether the rest has nearly all its ratings, and more of them than chance would give."""
@@ -278,7 +288,7 @@ class _Evidence:
             return self._copy
         if self._is_keyed and self._same >= len(rows) * (0.75 if len(self.sources) > 1 else 1):
             return self._copy
-        return "unclear" if self._is_suspect or not self._is_parallel() else None
+        return "unclear" if self._is_suspect else None
 
     @cached_property
     def _matched(self) -> dict[Subject, Subject]:
@@ -309,12 +319,6 @@ class _Evidence:
     @property
     def _is_titled(self) -> bool:
         return any(is_only(self.block.title, "rows", kind) for kind in ("extract", "rerated"))
-
-    def _is_parallel(self) -> bool:
-        """Whether it repeats rows as a section for a second machine would: in their order."""
-        found = [same.row for same in self._matched.values()]
-        is_placed = all(row.item for row in self.block.rows) and not found
-        return is_placed or len(self.block.rows) < 3 or (bool(found) and found == sorted(found))
 
     def _is_twin(self) -> bool:
         """Whether it is a copy or a translation of one whole block, or of them all."""

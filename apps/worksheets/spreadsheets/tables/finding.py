@@ -1,5 +1,7 @@
 """Finds the table in a sheet, and any tables that follow it."""
 
+import math
+
 from apps.engine.errors import InputError
 from apps.worksheets.spreadsheets.columns.profiles import profile_columns
 from apps.worksheets.spreadsheets.columns.roles import map_columns
@@ -9,6 +11,7 @@ from apps.worksheets.spreadsheets.own_format import own_columns, read_settings
 from apps.worksheets.spreadsheets.ratings.cells import (
     is_blank,
     looks_like_rating,
+    number_in,
 )
 from apps.worksheets.spreadsheets.tables.header import (
     factor_columns,
@@ -46,6 +49,29 @@ def find_table(sheet: Sheet, layout: Layout) -> Table:
         for column, own_cells in beside[1:]:
             _add_beside(table, _first_table(own_cells, header), sheet.place(column=column))
     table.remarks.extend(remarks)
+    return table
+
+
+def continuation(above: Table, sheet: Sheet) -> Table | None:
+    """The sheet as more rows of that table, if it has no header and its cells fit the columns."""
+    table = Table(sheet, [], above.columns, sheet.row_numbers)
+    rows, ratings, modes = table.rated_rows[:100], above.having("rating"), above.having("mode")
+    if above.settings or not rows or not modes or table.is_scale_legend(rows):
+        return None
+
+    def fits(row: int) -> bool:
+        numbers = [number_in(sheet.shown(row, column.index)) or 0 for column in ratings]
+        stored = [number_in(sheet.shown(row, column.index)) for column in above.having("rpn")]
+        return all(numbers) and stored in ([], [math.prod(numbers)])
+
+    is_named = len(text_of(sheet.own(rows[0], modes[0].index))) > 3
+    is_bare = all(len(list(sheet.filled(row))) < 2 for row in sheet.rows_between(0, rows[0]))
+    is_bare &= len(above.having("rating", "rpn")) > 2
+    if not (is_named and is_bare) or sum(map(fits, rows)) < 0.8 * len(rows):
+        return None
+    table.rows = sheet.rows_between(rows[0])
+    message = f"It has no header, and was read like {above.sheet.place()}."
+    table.remarks.note("no-header", message, sheet.place())
     return table
 
 

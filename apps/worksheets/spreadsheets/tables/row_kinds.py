@@ -124,7 +124,7 @@ class RowSorter:
         labels = [text_of(c) for i, c in cells.items() if i in words or self.roles[i] == "code"]
         if len(labels) == 1 and is_word(labels[0], "labels", "weight"):
             return "weights"
-        if len(words) <= 1 and labels and self.rated and any(map(is_summary, labels)):
+        if len(words) <= 1 and labels and self.rated and any(map(_is_figure, labels)):
             return "total"
         if row not in self.rated and self._is_furniture(row, words):
             return "furniture"
@@ -326,3 +326,7 @@ def _is_cut(text: str) -> bool:
     """Whether it stops in the middle of a phrase."""
     is_open = text.count("(") > text.count(")") or bool(re.search(r"\w ?[,&/]$|\w-$", text))
     return is_open or is_word(text.rpartition(" ")[2] if " " in text else "", "rows", "joining")
+
+
+def _is_figure(label: str) -> bool:
+    return is_summary(label) or is_word(label, "rows", "statistic")

@@ -16,7 +16,7 @@ from apps.worksheets.spreadsheets.ratings.scale_names import RANGE
 from apps.worksheets.spreadsheets.tables.blocks import blocks_of, judge
 from apps.worksheets.spreadsheets.tables.comparing import Contents, Index
 from apps.worksheets.spreadsheets.tables.expert_sheets import expert_sheets
-from apps.worksheets.spreadsheets.tables.finding import find_table
+from apps.worksheets.spreadsheets.tables.finding import continuation, find_table
 from apps.worksheets.spreadsheets.tables.header import names_expert
 from apps.worksheets.spreadsheets.tables.linked import with_linked_columns
 from apps.worksheets.spreadsheets.tables.table import Table
@@ -105,7 +105,14 @@ def _tables_in(sheets: list[Sheet], named: list[Sheet]) -> dict[Sheet, Table]:
         # A fault on a sheet that was not asked for does not matter.
         with suppress(InputError):
             found[sheet] = find_table(sheet, Layout())
-    return {sheet: found[sheet] for sheet in sheets if sheet in found}
+    tables: dict[Sheet, Table] = {}
+    above = None
+    for sheet in filter(found.__contains__, sheets):
+        table = found[sheet]
+        if above and not (sheet.prose or table.settings or table.quality[1]):
+            table = continuation(above, sheet) or table
+        tables[sheet], above = table, table if table.is_worksheet else above
+    return tables
 
 
 def _completed(table: Table, sheet: Sheet, others: list[Table], layout: Layout) -> Table:
