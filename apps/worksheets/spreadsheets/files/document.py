@@ -340,7 +340,11 @@ def _joined(tables: list[_Table]) -> list[list[_Table]]:
         group, seen = by_headings.get(headings, ([], set()))
         is_alike = group and not table.stands_apart and not group[0].stands_apart
         is_alike = is_alike or (group and group[-1].heading == table.heading)
-        if is_alike and len(headings) > 1 and 2 * len(subjects & seen) <= len(subjects):
+        if (
+            is_alike
+            and len(headings) > 1
+            and (len(group) > 1 or 2 * len(subjects & seen) <= len(subjects))
+        ):
             seen |= subjects
         elif last and _goes_on(last, table):
             group = last

@@ -20,6 +20,7 @@ from apps.worksheets.spreadsheets.tables.comparing import (
     Subject,
     code_key,
     is_later_title,
+    likeness,
 )
 from apps.worksheets.spreadsheets.tables.table import Table
 from apps.worksheets.spreadsheets.vocabulary import is_example, is_only, mentions, plain
@@ -141,9 +142,9 @@ def judge(blocks: list[Block], *, keeps_sheets: bool = False) -> dict[Block, Ver
     def likeliest_first(block: Block) -> tuple[int, ...]:
         """Of two copies, the one goes that has more signs of one, or else is the smaller."""
         own = evidence(block)
-        signs = bool(block.says) + own.is_narrow + own.is_top + 2 * (len(own.sources) > 1)
+        signs = bool(own.says) + own.is_narrow + own.is_top + 2 * (len(own.sources) > 1)
         size = (len(block.rows), len(block.headings), -blocks.index(block))
-        return block.says != "revised", -signs, *size
+        return own.says != "revised", -signs, *size
 
     for block in sorted((each for each in suspects if each not in verdicts), key=likeliest_first):
         if verdict := evidence(block).verdict():
@@ -219,6 +220,12 @@ class _Evidence:
         return any(each.headings == self.block.headings for each in self.rest)
 
     @cached_property
+    def says(self) -> str:
+        """In the FMEA's own form, "Summary generation" is a subject like any other."""
+        is_subject = self.is_alike and self.block.says != "example" and not self._is_titled
+        return "" if is_subject and not self.block.contents.has_later_headings else self.block.says
+
+    @cached_property
     def is_narrow(self) -> bool:
         most = max((each.detail for each in self.sources or self.rest), default=0)
         is_bare = not self.block.detail and (most or "rank" in self.block.headings)
@@ -228,13 +235,16 @@ class _Evidence:
     def is_top(self) -> bool:
         """Whether it lists the highest risks of the rest, in their order."""
         own = [row.risk for row in self.block.rows]
-        best = sorted((row.risk for row in self.others), reverse=True)[: len(own)]
-        shared = (Counter(own) & Counter(best)).total()
+        shared = (Counter(own) & Counter(self._highest)).total()
         is_sorted = sum(upper < lower for upper, lower in pairwise(own)) <= len(own) // 5
         # Among like sections, one may well have the highest risks itself.
-        is_placed = not self.is_alike or bool(self.block.says) or self.block.is_outer
+        is_placed = not self.is_alike or bool(self.says) or self.block.is_outer
         need = max(0.75 * len(own), 3) if self.is_alike else max(0.65 * len(own), 2)
         return is_sorted and is_placed and len(set(own)) > 1 and shared >= need
+
+    @cached_property
+    def _highest(self) -> list[float]:
+        return sorted((row.risk for row in self.others), reverse=True)[: len(self.block.rows)]
 
     def _has_known_ratings(self) -> bool:
         """Whether the rest has nearly all its ratings, and more of them than chance would give."""
@@ -244,7 +254,7 @@ class _Evidence:
         # Good 1953: the share of values that come twice estimates how often a new one is known.
         chance = (sum(n for n in known.values() if n > 1) + 1) / (known.total() + 2)
         hits = len(own.keys() & known.keys())
-        signs = (self.block.says == "extract") + self.is_top + self.is_narrow
+        signs = (self.says == "extract") + self.is_top + self.is_narrow
         is_rare = math.comb(len(own), hits) * chance**hits < 0.002 * 50**signs
         is_rare &= hits > 2 or not self.has_own_codes
         is_ranked = self.is_top and hits > 2
@@ -253,24 +263,28 @@ class _Evidence:
     def verdict(self) -> Verdict | None:
         block, rows = self.block, self.block.rows
         is_larger = len(rows) > len(self.others) * (1.2 if block.title == SHEET_NAME else 1)
-        is_kin = self.is_alike or self.continues_codes or not (self.is_narrow or block.says)
+        is_kin = self.is_alike or self.continues_codes or not (self.is_narrow or self.says)
         if is_larger or (self.has_own_codes and is_kin and not self._cited):
             return None
         if len(self._matched) * 2 > len(rows) and self._same * 2 <= len(self._matched):
             return self._rated_otherwise()
         if block.is_sheet and self._is_twin():
-            return self._copy
+            # "Left door" may be rated just like "Right door".
+            is_copy = any(mentions(block.title, "sheets", name) for name in ("edition", "version"))
+            is_copy |= any(likeness(plain(block.title), plain(b.title)) == 1 for b in self.rest)
+            is_copy |= self._is_marked or self._is_keyed or not self.is_alike
+            return self._copy if is_copy else "unclear"
         if self._same * 2 > len(rows) or self._has_known_ratings():
             return self._rated_alike()
-        if block.says == "revised" and (self._matched or block.contents.has_later_headings):
+        if self.says == "revised" and (self._matched or block.contents.has_later_headings):
             return "unclear" if self.is_alike and not self._is_titled else "revised"
         is_touched = self._is_marked and len(self._matched) * 3 > len(rows)
-        is_titled = self._is_titled and not (self.is_alike and block.says == "extract")
-        return "unclear" if is_titled or is_touched or (block.says and self.is_narrow) else None
+        is_titled = self._is_titled and not (self.is_alike and self.says == "extract")
+        return "unclear" if is_titled or is_touched or (self.says and self.is_narrow) else None
 
     def _rated_otherwise(self) -> Verdict | None:
         """The same failure modes with other ratings: later ones, a version or a second machine."""
-        says, pairs = self.block.says, self._matched
+        says, pairs = self.says, self._matched
         lower = sum(row.risk < other.risk for row, other in pairs.items())
         is_lower = lower > 0 and lower + self._same >= 0.8 * len(pairs)
         if says == "revised" or (is_lower and self.is_narrow):
@@ -283,7 +297,8 @@ class _Evidence:
         """A summary may be out of date. A table in the FMEA's own form may lose no row, though."""
         rows, known = self.block.rows, {row.risk for row in self.others}
         is_whole = all(row in self._matched or row.risk in known for row in rows)
-        is_whole &= self._same == len(rows) or bool(self.block.says) or len(self.sources) > 1
+        is_exact = self._same == len(rows) and [row.risk for row in rows] == self._highest
+        is_whole &= is_exact or bool(self.says)
         if self._is_marked and (is_whole or not self.is_alike):
             return self._copy
         if self._is_keyed and self._same >= len(rows) * (0.75 if len(self.sources) > 1 else 1):
@@ -300,11 +315,11 @@ class _Evidence:
 
     @property
     def _copy(self) -> Verdict:
-        return "revised" if self.block.says == "revised" else "extract"
+        return "revised" if self.says == "revised" else "extract"
 
     @property
     def _is_marked(self) -> bool:
-        return bool(self.block.says) or self.is_top or self.is_narrow
+        return bool(self.says) or self.is_top or self.is_narrow
 
     @property
     def _is_keyed(self) -> bool:
@@ -318,7 +333,9 @@ class _Evidence:
 
     @property
     def _is_titled(self) -> bool:
-        return any(is_only(self.block.title, "rows", kind) for kind in ("extract", "rerated"))
+        is_band = bool(re.search(r"[<>≤≥]", self.block.title)) and self.is_alike
+        kinds = ("extract", "rerated")
+        return not is_band and any(is_only(self.block.title, "rows", kind) for kind in kinds)
 
     def _is_twin(self) -> bool:
         """Whether it is a copy or a translation of one whole block, or of them all."""
