@@ -13,6 +13,7 @@ from apps.worksheets.spreadsheets.context.cover import read_covers
 from apps.worksheets.spreadsheets.context.study import find_study, study_keys, usual_set_up
 from apps.worksheets.spreadsheets.context.surroundings import (
     add_meanings,
+    note_beside_criteria,
     note_comments,
     note_ignored_columns,
     read_other_sheets,
@@ -174,7 +175,10 @@ def _project(
     content = builder.build(name)
     content |= study_keys(study, list(groups.factors), usual and usual[0])
     content["source_columns"] = source_columns(table, builder.experts)
-    used |= add_meanings(content["factors"], legends, scale, turned, remarks)
+    criteria = add_meanings(content["factors"], legends, scale, turned, remarks)
+    for sheet in (sheet for sheet in others if sheet.name in criteria - used):
+        note_beside_criteria(sheet, legends, remarks)
+    used |= criteria
     rows, others = content["failure_modes"], [sheet for sheet in others if sheet.name not in used]
     planned = read_plan_below(
         table.sheet, max(builder.rows.values(), default=0), rows, block, remarks

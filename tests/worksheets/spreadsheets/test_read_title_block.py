@@ -89,3 +89,20 @@ def test_comments_are_named_as_left_out():
     workbook.active["C2"].comment = Comment("Too low?", "Ann")
     notes = read(saved(workbook)).notes
     assert [note.message for note in notes] == ["Not read: the comments on cells."]
+
+
+def test_a_title_beside_a_company_s_name_and_a_label_with_the_word_fmea():
+    file = read([["Acme", "Process FMEA"], *TABLE]).project()
+    assert (file.source_title, file.study, file.header) == ("Process FMEA", "pfmea", {})
+    cover = [*COVER, ["FMEA facilitator", "Ann"]]
+    file = read(as_xlsx({"Cover": cover, "Pump": TABLE})).project()
+    assert file.header["FMEA facilitator"] == "Ann"
+
+
+@pytest.mark.parametrize("rule", ["", "Above an RPN of 100 the team must agree on an action"])
+def test_what_a_sheet_holds_beside_the_rating_criteria_is_named(rule):
+    harm = "Harm of class {}, as the plant's safety manual describes it"
+    criteria = [["Severity", "Meaning"], *([n, harm.format(n)] for n in range(1, 11))]
+    notes = read(as_xlsx({"Pump": TABLE, "Scales": [*criteria, [], [rule]]})).notes
+    left_out = [note.message for note in notes if note.code == "sheet-chosen"]
+    assert left_out == [f'Not read: the rest of sheet "Scales", such as "{rule}"'] * bool(rule)

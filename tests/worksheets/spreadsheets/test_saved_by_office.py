@@ -155,7 +155,7 @@ def test_html_and_latex_tables_in_markdown_are_read_beside_its_own():
     lines = "".join(" & ".join(map(str, row)) + " \\\\ \\hline\n" for row in TABLE)
     latex = f"\\begin{{tabular}}{{|l|p{{2cm}}|}}\n{lines}\\end{{tabular}}".encode()
     html = b"<table>" + as_html(("", TABLE)).partition(b"<table>")[2]
-    for table in (latex, html):
+    for table in (latex, b"$$%b$$" % latex.replace(b"tabular", b"array"), html):
         for data in (table, b"# Pump\n\n%b\n\n%b" % (table, VERSIONS)):
             assert (names(read(data)), levels(read(data))) == (NAMES, SOD)
 
@@ -168,6 +168,11 @@ def test_the_cells_of_a_latex_table():
         \multirow{2}{*}{R\&D, 5\%} & \makecell[l]{Caf\'e \\ 2$\times$} & \textcolor{red}{7} \\[2pt]
         \end{longtable}"""
     assert texts(source.encode()) == {0: ["Seal", "", "S"], 1: ["R&D, 5%", "Café\n2×", "7"]}
+
+
+@pytest.mark.parametrize("start", ["{tabular}{ll}", r"{tabularx}{\textwidth}{lX}"])
+def test_a_latex_table_may_start_with_a_brace(start):
+    assert texts(rf"\begin{start} {{\bf Seal}} & 7".encode()) == {0: ["Seal", "7"]}
 
 
 def test_markdown_rows_in_a_comment_are_left_out():

@@ -8,7 +8,7 @@ from apps.engine.scales import Scale
 from apps.worksheets.project_file.fields import MAX_TEXT_LENGTH
 from apps.worksheets.spreadsheets.context.control_plan import add_control_plan
 from apps.worksheets.spreadsheets.context.title_block import TitleBlock
-from apps.worksheets.spreadsheets.files.grid import Sheet, column_letter
+from apps.worksheets.spreadsheets.files.grid import Sheet, column_letter, text_of
 from apps.worksheets.spreadsheets.layout import Remarks
 from apps.worksheets.spreadsheets.legends.legend import Legend, legend_of
 from apps.worksheets.spreadsheets.tables.header import headings
@@ -78,13 +78,32 @@ def add_meanings(
     return {legend.sheet.name for legend in used.values()}
 
 
+def _such_as(text: str) -> str:
+    text = " ".join(text[:200].split())
+    return f'such as "{text}"' if len(text) <= 60 else f'such as "{text[:60]}…"'
+
+
+def note_beside_criteria(sheet: Sheet, legends: list[Legend], remarks: Remarks) -> None:
+    """A sheet of rating criteria may hold more, such as the limits for taking action."""
+    own = [legend for legend in legends if legend.sheet.name == sheet.name]
+    known = {plain(text) for each in own[:50] for level in each.levels for text in level.texts}
+    for row in sheet.rows_between(min(legend.row for legend in own) + 1)[:200]:
+        texts = [text_of(cell) for _, cell in sheet.filled(row)]
+        # A short text is likely a heading of the criteria.
+        is_long = len(text := max(texts, key=len, default="")) > 50
+        line = plain(" ".join(texts)[:2_000])
+        if is_long and not any(each in line for each in known if len(each) > 3):
+            what = "other text" if sheet.prose else f'the rest of sheet "{sheet.name.strip()}"'
+            remarks.note("sheet-chosen", f"Not read: {what}, {_such_as(text)}")
+            return
+
+
 def read_other_sheets(
     others: list[Sheet], rows: list[dict[str, Any]], block: TitleBlock, remarks: Remarks
 ) -> dict[str, int]:
     """Gives the lines of a control plan that were added to `rows`, by their code."""
     for text in (sheet.prose for sheet in others if sheet.prose):
-        start = text if len(text) <= 60 else f"{text[:60]}…"
-        remarks.note("sheet-chosen", f'Not read: the text outside the tables, such as "{start}"')
+        remarks.note("sheet-chosen", f"Not read: the text outside the tables, {_such_as(text)}")
     plans = {
         sheet: add_control_plan(sheet, rows, block, remarks) for sheet in others if not sheet.prose
     }

@@ -102,11 +102,14 @@ def read_fields(sheet: Sheet, rows: list[int]) -> TitleBlock:
     listed = _take_list(cells)
     listed += [" | ".join(text_of(cell) for _, cell in sheet.filled(r)) for r in rows[60:250]]
 
+    def may_be_title(place: tuple[int, int]) -> bool:
+        is_first = not block.title and place[0] in rows[:3]
+        return is_first and mentions(cells.get(place, ""), "headings", "title")
+
     def is_value(place: tuple[int, int]) -> bool:
         text = cells.get(place, "")
         inner = _LABELLED.fullmatch(text)
-        is_title = len(text) > 20 and not block.title and place[0] in rows[:3]
-        is_title = is_title and mentions(text, "headings", "title")
+        is_title = len(text) > 20 and may_be_title(place)
         return bool(text) and not (_is_label(text) or (inner and _is_label(inner[1])) or is_title)
 
     def value_of(row: int, column: int) -> str:
@@ -131,7 +134,8 @@ def read_fields(sheet: Sheet, rows: list[int]) -> TitleBlock:
         is_title = not block.title and mentions(text[:120], "headings", "title")
         merge = sheet.merge_at(row, column)
         beside = (row, (merge.right if merge else column) + 1)
-        is_pair = len(text) < 30 and text[0] != "(" and is_value(beside) and not is_title
+        is_pair = len(text) < 30 and text[0] != "(" and is_value(beside)
+        is_pair = is_pair and not (may_be_title(beside) or (is_title and row in rows[:3]))
         if is_pair and plain(text) == "field":
             # The headings of a table of fields and their values.
             del cells[beside]

@@ -52,7 +52,7 @@ class _Body(XmlHandler):
         self.is_prompt = False
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
-        if name == "del" and self.row is not None and not self.ignoring:
+        if name == "del" and "trPr" in (self.row or ()) and not self.ignoring:
             # The mark, the row's properties, and the whole row.
             self.ignoring, self.row = 3, None
         elif self.ignoring or name in _NOT_TEXT or (name in _SHAPES and self.document.in_cell):
@@ -79,7 +79,7 @@ class _Body(XmlHandler):
             self.row, self.cell = None, {}
         elif name in ("gridSpan", "vMerge") and self.cell is not None:
             self.cell[name] = value
-        elif name == "gridBefore" and self.row is not None:
+        elif name in ("trPr", "gridBefore") and self.row is not None:
             self.row[name] = value
         elif name == "outlineLvl" or (name == "pStyle" and _HEADING.match(value)):
             digit = value[-1:] if value[-1:].isdecimal() else "1"

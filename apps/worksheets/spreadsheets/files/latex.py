@@ -6,11 +6,14 @@ from collections.abc import Iterator
 
 from apps.worksheets.spreadsheets.files.document import Document
 
-START = r"\\begin\{(tabular[xy*]?|longtable|xltabular|(?:long)?tblr)\}"
+START = r"\\begin\{(tabular[xy*]?|longtable|xltabular|array|(?:long)?tblr)\}"
 # An argument in braces, with up to three levels inside.
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]{0,99}\}){0,99}\}){0,999}\}){0,2000}+\}"
 _OPTION = r"(?:\[[^\[\]]{0,99}\])?"
-_PREAMBLE = re.compile(rf"{START}(?:\s*{_OPTION}{_GROUP}(?=\s*[\[{{]))?\s*{_OPTION}{_GROUP}")
+# Some kinds of table take a width before their columns.
+_PREAMBLE = re.compile(
+    rf"{START}(?:(?:(?<=r[xy*]\}})|(?<=xltabular\}})){_GROUP})?\s*{_OPTION}{_GROUP}"
+)
 _TOKEN = re.compile(r"\\(?:begin|end)\b|\\tabularnewline|\\\\\*?(?:\[[\w. -]{1,20}\])?|\\.|[{}&]")
 _SPAN = re.compile(rf"\\multi(column|row)\s*{_OPTION}\{{(-?\d{{1,6}})\}}\s*(?:\*|{_GROUP})")
 # Commands whose first argument is not text of the cell.
