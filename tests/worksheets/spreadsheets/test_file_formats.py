@@ -137,6 +137,8 @@ def test_a_table_inside_a_csv_field_leaves_it_csv():
         (b"a|b\n-|-" + b"\n" * 500_001, "500,000 lines"),
         (b"a|b\n-|-\n" + b"|" * 2_000_000, "cells"),
         (docx_with("<w:p/>"), "no table"),
+        (xlsx_with('<row r="99999999999"><c><v>1</v></c></row>'), "numbered from 1 to"),
+        (xlsx_with('<row r="0"><c><v>1</v></c></row>'), "numbered from 1 to"),
         (b'<?xml version="1.0"?><Orders/>', "XML"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -23,6 +23,7 @@ MAX_MERGED_CELLS = 1_000_000
 # Row counts at which a sheet's length is checked. The lowest allows for spacers and headings.
 _CHECKPOINTS = {4**n * MAX_FAILURE_MODES for n in (1, 2, 3)}
 _ROWS_OF_A_RATING_LIST = MAX_RATINGS + 1_000
+_LAST_ROW = 10_000_000
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff\u00ad\x00"))
 _NO_BREAK = dict.fromkeys(map(ord, "\xa0\u202f\u2007"), " ")
 _CLEANED = _INVISIBLE | _NO_BREAK
@@ -197,6 +198,8 @@ class Collector:
         if cells[-1] is NO_VALUE and all(cell in (None, NO_VALUE) for cell in cells):
             # A template's empty rows hold only the formula of the RPN.
             return
+        if not 0 <= row < _LAST_ROW:
+            raise InputError(sheet.place(), f"its rows must be numbered from 1 to {_LAST_ROW:,}")
         self._cells += len(cells)
         if self._cells > MAX_CELLS:
             raise InputError("file", f"it is past the limit of {MAX_CELLS:,} cells")

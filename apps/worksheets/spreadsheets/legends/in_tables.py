@@ -60,7 +60,7 @@ def _runs(cells: Cells) -> Iterator[tuple[int, dict[int, Level]]]:
 def legends_in_tables(sheet: Sheet, cells: Cells) -> Iterator[Legend]:
     yield from _upright_legends(sheet, cells)
     # The levels may also run along a row, with a row for each factor below them.
-    swapped = {(column, row): text for (row, column), text in cells.items()}
+    swapped = {(column, row): text for (row, column), text in cells.items() if row < 50_000}
     turned = Sheet(sheet.name)
     for (row, column), text in sorted(swapped.items()):
         line = turned.rows.setdefault(row, [])
