@@ -9,7 +9,7 @@ import numpy as np
 
 from apps.engine.fuzzy.terms import tidy
 from apps.engine.panel import FailureMode, Panel
-from apps.engine.scales import Scale, convert_level
+from apps.engine.scales import Scale, convert_level, load_scale
 from apps.panels.levels import UNRATED, Levels, levels_of
 from apps.panels.models import Round
 from apps.panels.scope import scope_of
@@ -20,7 +20,7 @@ from apps.worksheets.project_file import ProjectFile, to_panel
 from apps.worksheets.project_file import Rating as Value
 from apps.worksheets.project_file.comparisons import keep_factors
 from apps.worksheets.project_file.fields import check_rating
-from apps.worksheets.project_file.panel import first_levels_of
+from apps.worksheets.project_file.panel import first_levels_of, rated_levels
 from apps.worksheets.project_file.round_records import RoundRecord
 from apps.worksheets.standing import convert_ratings, settled_factors
 
@@ -52,19 +52,20 @@ def ratings_of(round_: Round) -> Cells:
     return _cells(_read(round_), round_.rating_scale)
 
 
-def ratings_unlike(round_: Round, panel: Panel) -> Cells:
-    """`ratings_of` the failure modes that may be rated otherwise in the panel, by whomever."""
-    read = _read(round_)
-    levels, factors = read.levels, [factor.code for factor in panel.factors]
+def ratings_unlike(round_: Round, file: ProjectFile) -> Cells:
+    """`ratings_of` the failure modes that may be rated otherwise in the file, by whomever."""
+    read, scale = _read(round_), load_scale(file.scale)
+    levels, factors = read.levels, [factor.code for factor in file.factors]
     differs = np.ones(len(read.modes), dtype=bool)
-    is_alike = panel.scale == round_.rating_scale and sorted(factors) == sorted(read.factors)
-    if is_alike and panel.levels.size and len(panel.experts) == len(read.experts):
-        row_of = {mode.code: row for row, mode in enumerate(panel.failure_modes)}
+    is_alike = scale == round_.rating_scale and sorted(factors) == sorted(read.factors)
+    if is_alike and file.failure_modes and 0 < len(file.experts) == len(read.experts):
+        filed, own = rated_levels(file, scale)
+        row_of = {mode.code: row for row, mode in enumerate(file.failure_modes)}
         # Own degrees say more than their level does.
-        for mode, _, _ in panel.degrees:
-            row_of.pop(panel.failure_modes[mode].code, None)
+        for mode, _, _ in own:
+            row_of.pop(file.failure_modes[mode].code, None)
         rows = np.array([row_of.get(code, -1) for code in read.modes], dtype=np.intp)
-        then = np.sort(panel.levels[rows][:, [factors.index(code) for code in read.factors]])
+        then = np.sort(filed[rows][:, [factors.index(code) for code in read.factors]])
         differs = (rows < 0) | (np.sort(levels.array.clip(min=0)) != then).any(axis=(1, 2))
         differs[[mode for mode, _, _ in levels.degrees]] = True
     index = (differs.cumsum() - 1).tolist()

@@ -18,7 +18,7 @@ from apps.worksheets.project_file.review_records import ActionRecord
 def current_worksheet(project: Project, dossier: Dossier) -> ProjectFile:
     """The latest round's worksheet. Its ratings may be assigned to the wrong experts."""
     known = {mode.code: mode for mode in dossier.worksheet.failure_modes}
-    rated_anew = ratings_unlike(latest_round(project), dossier.panel)
+    rated_anew = ratings_unlike(latest_round(project), dossier.worksheet)
     file = structure_file(project, failure_modes=False)
     reusable = {code: mode for code, mode in known.items() if code not in rated_anew}
     file.failure_modes = failure_mode_records(project, reusable)

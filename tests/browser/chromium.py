@@ -4,6 +4,7 @@ import os
 import shutil
 
 import pytest
+from django.db import connections
 from playwright.sync_api import expect, sync_playwright
 
 from tests.needs import missing
@@ -28,6 +29,8 @@ def chromium():
         browser = playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
         yield browser
         browser.close()
+        # Django keeps other connections inside Playwright's event loop than outside it.
+        connections.close_all()
 
 
 @pytest.fixture

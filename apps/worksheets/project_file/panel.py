@@ -5,11 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from apps.engine.criteria import DEFAULT, Criteria
 from apps.engine.panel import Expert, Factor, FailureMode, Panel
 from apps.engine.result import Result
-from apps.engine.scales import load_scale
+from apps.engine.scales import Scale, load_scale
 from apps.engine.scoring.weights import expert_weights
 from apps.engine.weighting.subjective import with_weights
 from apps.worksheets.columns import SEVERITY
@@ -62,14 +63,14 @@ def with_figures(result: Result, project: ProjectFile) -> Result:
     return result
 
 
-def to_panel(project: ProjectFile) -> Panel:
-    """The latest round of a project that `parse` has accepted."""
-    scale = load_scale(project.scale)
+def rated_levels(
+    project: ProjectFile, scale: Scale
+) -> tuple[NDArray[np.int8], dict[tuple[int, int, int], tuple[float, ...]]]:
+    """The (modes, factors, experts) levels, with 0 for none, and own degrees by their indexes."""
     level_of = {
         factor.code: {term.code: n for n, term in enumerate(scale.of(factor.code).terms, 1)}
         for factor in project.factors
     }
-    criteria = criteria_in(project)
     factor_at = {factor.code: index for index, factor in enumerate(project.factors)}
     expert_at = {expert.code: index for index, expert in enumerate(project.experts)}
     width = len(expert_at)
@@ -87,6 +88,14 @@ def to_panel(project: ProjectFile) -> Panel:
                     degrees[row, factor_at[factor], expert_at[expert]] = tuple(rating)
                     flat[start + offset] = scale.of(factor).nearest_level(rating)
     levels = np.array(flat, np.int8).reshape(len(project.failure_modes), len(factor_at), width)
+    return levels, degrees
+
+
+def to_panel(project: ProjectFile) -> Panel:
+    """The latest round of a project that `parse` has accepted."""
+    scale, criteria = load_scale(project.scale), criteria_in(project)
+    factor_at = {factor.code: index for index, factor in enumerate(project.factors)}
+    levels, degrees = rated_levels(project, scale)
     panel = Panel(
         scale=scale,
         failure_modes=tuple(
