@@ -167,7 +167,9 @@ def _project(
     is_stated = layout.scale or any(each.direction for each in legends)
     usual = None if is_stated or expected else usual_set_up(study, tally)
     scale_name, scale = (
-        (None, usual[1]) if usual else _scale(table, tally, legends, layout, expected, remarks)
+        (None, usual[1])
+        if usual
+        else _scale(table, tally, legends, study, layout, expected, remarks)
     )
     if layout.reversed is None:
         check_direction(table, legends, scale, remarks)
@@ -194,6 +196,7 @@ def _scale(
     table: Table,
     tally: Tally,
     legends: list[Legend],
+    study: str,
     layout: Layout,
     expected: Scale | None,
     remarks: Remarks,
@@ -206,7 +209,7 @@ def _scale(
         raise InputError("scale", f'"{code}" is not a factor of this sheet')
     if expected and not declared and fits(tally, headings, expected):
         return None, expected
-    name = choose_scale(tally, headings, legends, declared, remarks)
+    name = choose_scale(tally, headings, legends, declared, remarks, study)
     name = name if declared else fit_to_rows(name, table, remarks)
     return name, scale_named(name)
 

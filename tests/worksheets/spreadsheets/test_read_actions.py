@@ -139,3 +139,9 @@ def test_a_row_with_only_an_action_and_its_owner_is_a_further_action():
     row = read(rows).project().failure_modes[0]
     assert [(each.what, each.owner) for each in row.actions] == [("Jig", "Ann"), ("Lamp", "Bo")]
     assert (row.actions[0].due, row.notes) == (dt.date(2031, 4, 1), {"Due": "soon"})
+
+
+def test_the_reason_to_stop_is_no_action():
+    first, second, _ = rows_with("Proceed? | Actions or rationale for stopping\nY | Jig\nN | Seen")
+    assert ([each.what for each in first.actions], first.stop_reason) == (["Jig"], "")
+    assert (second.actions, second.stop_reason) == ([], "Seen")

@@ -97,6 +97,8 @@ def test_other_numbered_lists_ask_nothing(picture):
         "Je kleiner die Zahl, desto höher das Risiko.",
         "注：分数越低，风险越高",
         "Our scale is inverted.",
+        "The lower the number, the greater the severity.",
+        "Gravité : 1 catastrophique, 2 critique, 3 mineure",
         "RPN 1 = highest risk",
         "S: 1-catastrophic 2-critical 3-negligible",
         "Likelihood\n1 | It happens\n2 | It might\n3 | Has not happened",
@@ -117,6 +119,8 @@ def test_words_figures_and_sentences_show_that_1_is_the_worst(picture):
         "Detection\n1 | Cannot be missed\n2 | Usually seen\n3 | Seen by chance",
         "A low RPN can hide a high risk. The higher the score, the worse.",
         "Detection uses an inverse scale.",
+        "Watch rows with a low RPN, high severity.",
+        "Severity\n1 | Scrap of one part\n2 | A box\n3 | A truck",
         "Detection\n1 | Never missed\n2 | Seldom missed\n3 | Always missed",
         "Detection\n1 | 1% escape\n2 | 10% escape\n3 | 50% escape",
         "Severity\n1 | Unlikely to cause injury\n2 | Bruise\n3 | Fracture",
@@ -147,6 +151,11 @@ def test_criteria_in_other_layouts(picture):
         "Rework",
         "Return",
     ]
+
+
+def test_a_stray_number_after_a_legend_does_not_stretch_the_scale():
+    reading = with_legend("Severity: 1 = low, 2 = medium, 3 = high\nA 17-year-old tests it")
+    assert "17" not in reading.layout.scale
 
 
 def test_a_legend_whose_direction_is_not_understood_is_quoted():
@@ -268,6 +277,8 @@ def test_classes_and_letters_together_are_one_question():
     )
     assert asked(read(rows)) == ["scale"]
     assert levels(read(rows, scale="S=IV,III,II,I; O=E,D,C,B,A"))[1] == ("I", "D")
+    only_classes = read([row[:2] for row in rows], study="fmeca")
+    assert only_classes.layout.scale == "IV,III,II,I"
 
 
 @pytest.mark.parametrize(

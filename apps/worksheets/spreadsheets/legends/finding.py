@@ -46,7 +46,8 @@ def _fits(legend: Legend, used: dict[str, list[float]]) -> bool:
     own = used.get(legend.factor, [])
     is_short = len(numbers) > 2 and sum(n > numbers[-1] + 1 for n in own) > len(own) / 3
     has_end = numbers[0] <= 1 or numbers[-1] in (5, 10)
-    return has_end and numbers[-1] <= max(10, *own, 0) * 2 and not (legend.top and is_short)
+    is_in_range = numbers[-1] <= max([10, *own]) or numbers[-1] <= min(len(legend.levels), 20)
+    return has_end and is_in_range and not (legend.top and is_short)
 
 
 def _cells(sheet: Sheet, rows: list[int]) -> Cells:

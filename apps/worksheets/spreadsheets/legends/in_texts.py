@@ -38,6 +38,7 @@ _ANCHOR = re.compile(
 )
 _LABEL_FIRST = re.compile(r"([^\W\d][^\d,;:=()]{1,25}?) ?(?:\((\d\d?)\)|= ?(\d\d?)\b(?![.,]\d))")
 _BARE_ENDS = re.compile(r"\b1 ([^\W\d][^\d,]{1,20}?) (?:[-–…]|to) (4|5|10) (?=[^\W\d])")
+_BARE_LIST = re.compile(r"\b1 [^\W\d][^\d=]{1,40}2 [^\W\d][^\d=]{1,40}3 [^\W\d]")
 _BETWEEN_FACTORS = re.compile(r"[×*·,/&=:]|\b(?:x|and)\b|\. ")
 # How many lines without a level may stand between a factor's name and its levels.
 _REACH = 3
@@ -116,6 +117,8 @@ def _split(line: str) -> tuple[str, list[tuple[Level, bool, str]]]:
     """The text before the line's levels; each level, if it is listed, and the text after it."""
     line = re.sub("^[①-⑩]", lambda circled: f"{ord(circled[0]) - ord('①') + 1}. ", line)
     line = _BARE_ENDS.sub(r"1 = \1, \2 = ", line)
+    if not _ANCHOR.search(line[1:]) and _BARE_LIST.search(line):
+        line = re.sub(r"\b(\d\d?) (?=[^\W\d])", r"\1 = ", line)
     is_label_first = not _ANCHOR.search(line)
     line = _LABEL_FIRST.sub(_number_first, line) if is_label_first else line
     anchors = [] if is_number(line) else list(_ANCHOR.finditer(line))

@@ -82,7 +82,7 @@ class Legend:
         if risks[0] * risks[-1] >= 0 and self.figures:
             return self.figures
         slope = sum(risk * (n - (len(risks) - 1) / 2) for n, risk in enumerate(risks))
-        if slope < 0 and (risks[0] > 0 or risks[-1] < 0 or min(risks) < 0 < max(risks)):
+        if slope < 0 and (risks[0] >= 0.5 or risks[-1] < 0 or min(risks) < 0 < max(risks)):
             return -1
         return int(slope > 0)
 

@@ -114,6 +114,8 @@ def says_reversed(line: str, factor: str) -> bool:
     for sentence in re.split(r"[.;。；] ?", line[:1000]):
         if any(mentions(sentence, "comparisons", name) for name in "NlhV"):
             tags = tagged(sentence, "comparisons").replace("_", "")
+            # "Greater severity" is a higher risk, but "low RPN, high severity" is a kind of row.
+            tags = tags.replace("hS", "hR").replace("S", "")
             # The usual detection is often called inverse.
             if _REVERSAL.search(tags) or (factor != "D" and re.search("NV|VN", tags)):
                 return True

@@ -16,6 +16,11 @@ from apps.worksheets.spreadsheets.ratings.scale_names import RANGE
 from apps.worksheets.spreadsheets.vocabulary import FACTOR_NAMES, level_named, plain
 
 _LETTERS, _NUMERALS = list("ABCDEF"), ["I", "II", "III", "IV", "V"]
+# The ends of MIL-STD-1629A's classes and levels.
+MILITARY = {
+    "S": Legend.of_cells("S", ["I - Catastrophic", "IV - Minor"]),
+    "O": Legend.of_cells("O", ["A - Frequent", "E - Extremely unlikely"]),
+}
 
 
 def own_scale(

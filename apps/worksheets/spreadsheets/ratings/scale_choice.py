@@ -8,7 +8,7 @@ from apps.worksheets.spreadsheets.files.grid import Cell, text_of
 from apps.worksheets.spreadsheets.layout import Question, Remarks
 from apps.worksheets.spreadsheets.legends.legend import Legend, legend_of
 from apps.worksheets.spreadsheets.ratings.cells import RatingReader, Unreadable, is_blank, number_in
-from apps.worksheets.spreadsheets.ratings.own_scales import own_scale
+from apps.worksheets.spreadsheets.ratings.own_scales import MILITARY, own_scale
 from apps.worksheets.spreadsheets.ratings.scale_names import DEFAULT, RANGE, join_names, scale_named
 from apps.worksheets.spreadsheets.vocabulary import FACTOR_NAMES, level_named, level_words
 
@@ -22,6 +22,7 @@ def choose_scale(
     legends: list[Legend],
     declared: dict[str, str],
     remarks: Remarks,
+    study: str = "",
 ) -> str:
     """One scale for the factors that can share it. `headings` and `declared` are by factor."""
     cells: dict[str, Counter[Cell]] = {}
@@ -30,7 +31,7 @@ def choose_scale(
             cells.setdefault(factor, Counter())[cell] = count
     names, own_remarks = dict(declared), Remarks()
     for factor in [factor for factor in cells if factor not in names]:
-        legend = legend_of(legends, factor)
+        legend = legend_of(legends, factor) or (MILITARY.get(factor) if study == "fmeca" else None)
         if name := own_scale(factor, cells[factor], headings.get(factor, ""), legend, own_remarks):
             names[factor] = name
     remarks.notes += own_remarks.notes

@@ -60,6 +60,11 @@ class ActionReader:
         self.columns = [column for column in table.columns if column.role in ACTION_ROLES]
         self.whats = [column.index for column in self.columns if column.role == "action"]
         self.exact = bool(table.settings)
+        headings = {} if self.exact else {column.index: column.heading for column in table.columns}
+        self._proceed = [i for i, text in headings.items() if is_word(text, "follow_up", "proceed")]
+        self._or_reason = [
+            i for i in self.whats if mentions(headings.get(i, ""), "follow_up", "or_reason")
+        ]
         cells = (
             text_of(table.sheet.own(row, column.index))
             for column in self.columns
@@ -67,6 +72,11 @@ class ActionReader:
             if (column.role == "due" if self.exact else column.role != "action")
         )
         self.day_first = is_day_first(cells)
+
+    def take_stop_reason(self, texts: dict[int, str]) -> str:
+        """The VA's form has one column for the action or the reason to stop. Removes the latter."""
+        is_stopped = any(is_word(texts.get(i, ""), "follow_up", "no") for i in self._proceed)
+        return "\n".join(texts.pop(i) for i in self._or_reason if is_stopped and i in texts)
 
     def read(self, texts: dict[int, str]) -> tuple[list[Action], list[Column]]:
         """The actions, and the columns that say more than those hold and so stay notes.

@@ -148,6 +148,9 @@ class ProjectBuilder:
                 message = f'It names no failure mode, and is listed as "{mode["name"][:60]}".'
                 self.remarks.note("name-missing", message, table.sheet.place(entry.row), entry.row)
         actions = self._action_reader(table)
+        mode["stop_reason"] = mode["stop_reason"] or self._checked_length(
+            actions.take_stop_reason(entry.texts), draft
+        )
         mode["actions"], unplaced = actions.read(entry.texts)
         unread = self._read_structure(mode, draft)
         mode["notes"] = self._notes(
