@@ -1,8 +1,8 @@
 """How alike two short texts are, whatever their typos and word order."""
 
 import re
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ _MAX_LENGTH = 300
 _UNSPACED = re.compile(r"[\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff]")
 _FILLERS = {"a", "an", "the", "of", "is", "are", "der", "die", "das", "le", "la", "el", "de"}
 _SAME_WORD = 0.7
+_MAX_ENDING = 5
 _OPPOSITE = re.compile(r"^(?:under|over|un|in|im|non|dis|de|mis)")
 
 
@@ -25,7 +26,7 @@ def normal(text: str) -> str:
     return folded if folded.isascii() else " ".join(_UNSPACED.sub(r" \g<0> ", folded).split())
 
 
-def _word_score(typed: str, word: str, *, prefixes: bool) -> float:
+def _word_score(typed: str, word: str, *, prefixes: bool = False) -> float:
     if typed == word:
         return 1.0
     if typed.isdigit() or word.isdigit():
@@ -36,20 +37,29 @@ def _word_score(typed: str, word: str, *, prefixes: bool) -> float:
     return score if score >= 0.6 else 0.0
 
 
-def _covered(words: Words, other: Words, *, prefixes: bool = False) -> float:
+def _stem_score(one: str, other: str) -> float:
+    """Counts a word with an ending as nearly the word, such as "fit" and "fitting"."""
+    short, long = sorted((one, other), key=len)
+    stem = short.removesuffix("e")
+    has_ending = len(stem) >= 3 and long.startswith(stem) and len(long) <= len(stem) + _MAX_ENDING
+    return max(_word_score(one, other), 0.8 if has_ending and long.isalpha() else 0.0)
+
+
+def _covered(words: Words, other: Words, score: Callable[[str, str], float]) -> float:
     """The share of `words`, by their letters, that `other` has too."""
-    found = (len(w) * max(_word_score(w, o, prefixes=prefixes) for o in other) for w in words)
+    found = (len(w) * max(score(w, o) for o in other) for w in words)
     return sum(found) / sum(map(len, words)) if words and other else 0.0
 
 
 def similarity(typed: Words, text: Words) -> float:
     """From 0 to 1. What is typed may be unfinished, so words that it lacks count for little."""
-    return 0.8 * _covered(typed, text, prefixes=True) + 0.2 * _covered(text, typed)
+    begun = partial(_word_score, prefixes=True)
+    return 0.8 * _covered(typed, text, begun) + 0.2 * _covered(text, typed, _word_score)
 
 
 def overlap(one: Words, other: Words) -> float:
     """From 0 to 1, for two finished texts."""
-    return (_covered(one, other) + _covered(other, one)) / 2
+    return (_covered(one, other, _stem_score) + _covered(other, one, _stem_score)) / 2
 
 
 @lru_cache(maxsize=4096)
@@ -66,7 +76,7 @@ def is_near_duplicate(one: Words, other: Words) -> bool:
         if word != another and _OPPOSITE.sub("", word) == _OPPOSITE.sub("", another):
             return False
         has_digit = any(letter.isdigit() for letter in word + another)
-        score = _word_score(word, another, prefixes=False)
+        score = _word_score(word, another)
         return word == another if has_digit else score >= _SAME_WORD
 
     def within(words: Words, others: Words) -> bool:

@@ -90,6 +90,23 @@ def test_what_similar_steps_had_and_this_one_lacks(actor, gearbox):
     ]
 
 
+def test_a_step_is_similar_whatever_the_endings_of_its_words(actor):
+    steps = ["Fit seal", "Welding", "Bore", "Packaging", "Search", "Oven 100"]
+    project_of(actor, *({"step": step, "name": f"{step} fails"} for step in steps))
+    new = project_of(actor)
+    expected = {
+        "Seal fitting": ["Fit seal"],
+        "Weld": ["Welding"],
+        "Boring": ["Bore"],
+        "Pack": ["Packaging"],
+        "Seat cover": [],
+        "1000": [],
+    }
+    for step, similar in expected.items():
+        found = missing_failure_modes(actor, new, "step", step)
+        assert [each.row.step for each in found] == similar, step
+
+
 @pytest.mark.parametrize(
     ("one", "other", "expected"),
     [

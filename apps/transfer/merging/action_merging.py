@@ -1,6 +1,6 @@
 """What an incoming row adds to the actions of the project's row, or changes in them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import count, takewhile
 from typing import Any
 
@@ -136,13 +136,50 @@ def without_leftovers(record: FailureModeRecord, base: dict[Key, str]) -> Failur
     return record.model_copy(update={"actions": actions, "notes": notes})
 
 
+def date_order(rows: Iterable[tuple[FailureModeRecord, dict[Key, str]]]) -> bool | None:
+    """Whether the day comes first, if the due dates that were not edited agree on it.
+
+    Excel saves a date in CSV as 3/4/2031. That is ambiguous, so the reader makes it a note.
+    """
+    orders = {
+        first
+        for record, base in rows
+        for slot in _slots(base)
+        if (text := record.notes.get(numbered("due", int(slot))))
+        for first in (True, False)
+        if (date := date_in(text, first)) and cell_hash(date) == base.get(("actions", slot, "due"))
+    }
+    return orders.pop() if len(orders) == 1 else None
+
+
+def with_due_dates(
+    record: FailureModeRecord, base: dict[Key, str], *, day_first: bool
+) -> FailureModeRecord:
+    """Gives the actions of a download the ambiguous due dates that were read as notes."""
+    notes, actions = dict(record.notes), list(record.actions)
+    # With an action's text emptied, the others no longer stand at the index of their columns.
+    if len(actions) < len(_slots(base)):
+        return record
+    for index, action in enumerate(actions):
+        heading = numbered("due", index)
+        date = date_in(notes.get(heading, ""), day_first)
+        if date and not action.due and ("notes", heading) not in base:
+            actions[index] = action.model_copy(update={"due": date})
+            del notes[heading]
+    return record.model_copy(update={"actions": actions, "notes": notes})
+
+
+def unclear_dates(record: FailureModeRecord, base: dict[Key, str]) -> list[str]:
+    """The due dates of a download's row that can be read in two ways, and so are new notes."""
+    headings = (numbered("due", index) for index in range(len(record.actions)))
+    texts = (record.notes.get(h, "") for h in headings if ("notes", h) not in base)
+    return [text for text in texts if date_in(text, day_first=True)]
+
+
 def without_known_dates(
     record: FailureModeRecord, base: dict[Key, str], stored: list[Action]
 ) -> FailureModeRecord:
-    """Excel saves a date in CSV as 3/4/2031. That is ambiguous, so the reader makes it a note.
-
-    It is no edit if it can be read as a date that the row's actions had.
-    """
+    """An ambiguous date is no edit if it can be read as one that the row's actions had."""
     if not (record.notes and record.actions):
         return record
     known = {base.get(("actions", slot, "due")) for slot in _slots(base)}

@@ -17,6 +17,9 @@ from apps.reviews.records import rerating_records
 from apps.reviews.selectors.actions import actions_of
 from apps.transfer.merging.action_merging import (
     ActionMerger,
+    date_order,
+    unclear_dates,
+    with_due_dates,
     without_known_dates,
     without_leftovers,
 )
@@ -74,6 +77,8 @@ class _Planner:
         plan = self.result
         self._plan_title_block()
         self._plan_rewritten_rows()
+        if self.incoming.is_own and not self.incoming.is_exact:
+            self._read_dates()
         added = []
         for index, record in enumerate(progress.counted(self.records, "Comparing the rows")):
             mode = self.matches.rows.get(record.code)
@@ -113,6 +118,22 @@ class _Planner:
         plan.deletions = list(self.merge.deletions.values())
         self.ratings.add_notices()
         return plan
+
+    def _read_dates(self) -> None:
+        """The download's own dates may say how to read the ambiguous ones."""
+        rows = {i: (each, self._base(each)) for i, each in enumerate(self.records) if each.notes}
+        day_first, self.records, unclear = date_order(rows.values()), list(self.records), []
+        for index, (record, base) in rows.items():
+            if day_first is not None:
+                record = self.records[index] = with_due_dates(record, base, day_first=day_first)
+            dates = unclear_dates(without_known_dates(record, base, []), base)
+            unclear += [f"{self._subject(record)} ({text})" for text in dates]
+        if unclear:
+            self.result.notices.append(
+                "A due date that can be read in two ways is kept as a note: "
+                f"{', '.join(unclear[:5])}{' and more' if unclear[5:] else ''}. "
+                "Write it like 2031-03-14, or save the sheet as XLSX."
+            )
 
     def _plan_title_block(self) -> None:
         plan, project = self.result, self.ratings.project

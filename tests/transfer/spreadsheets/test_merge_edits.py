@@ -443,6 +443,28 @@ def test_a_downloads_clear_dates_say_how_to_read_an_edited_one(actor, make):
     assert [each.after for each in plan.differences] == ["2031-05-06"]
 
 
+@pytest.mark.parametrize(("kept", "due"), [("3/4/2031", "2031-05-06"), ("4/3/2031", "2031-06-05")])
+def test_a_downloads_unedited_dates_say_how_to_read_an_edited_one(actor, make, kept, due):
+    project = make(
+        row("FM1", "Leak", "Wear", actions=[{"what": "Guard", "due": "2031-03-04"}]),
+        row("FM2", "Burr", "Heat", actions=[{"what": "Cool"}]),
+    )
+    first, second = download(actor, project)
+    plan = preview(actor, project, [first | {"Due date": kept}, second | {"Due date": "5/6/2031"}])
+    assert [(each.subject, each.kind, each.after) for each in plan.changes] == [
+        ("FM2", "action", due)
+    ]
+    assert plan.notices == []
+
+
+def test_an_edited_date_that_nothing_explains_is_named(actor, make):
+    project = make(row("FM1", "Leak", "Wear", actions=[{"what": "Guard", "due": "2031-03-04"}]))
+    (line,) = download(actor, project)
+    plan = preview(actor, project, [line | {"Due date": "5/6/2031"}])
+    assert plan.action_edits == []
+    assert "two ways is kept as a note: FM1 (5/6/2031)." in plan.notices[0]
+
+
 def test_a_sheet_without_its_failure_modes_does_not_name_them_after_their_causes(actor, pump):
     sheet = [{"Code": line["Code"], "Cause": line["Cause"]} for line in download(actor, pump)]
     assert preview(actor, pump, [line | {"S": 5, "O": 3, "D": 4} for line in sheet]).changes == []
