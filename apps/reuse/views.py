@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from django.contrib import messages
 from django.forms import Form
 from django.http import HttpRequest, HttpResponse
@@ -43,12 +45,13 @@ def changes(request: HttpRequest, actor: Actor, project: Project) -> HttpRespons
                 )
             return redirect("workspace:worksheet", project.pk)
     update = foundations.plan_update(actor, project)
+    offers = [replace(each, after=update.plan.in_full(each)) for each in update.offers]
     context = {
         "project": project,
         "tab": "worksheet",
         "form": form,
         "update": update,
         "plan": update.plan,
-        "rows": questions(update.offers, request.POST),
+        "rows": questions(offers, request.POST),
     }
     return render(request, "reuse/changes.html", context)

@@ -153,3 +153,11 @@ def test_the_link_travels_in_project_files(actor, foundation, line, viewer, step
     assert export_project(other, moved).foundation_id == files[0].foundation_id
     Member.objects.create(project=line, user=viewer, role="viewer")
     assert export_project(other, line).started_from is None
+
+
+def test_the_page_shows_what_a_new_row_brings(actor, foundation, line, client):
+    add_part(actor, foundation, FailureMode, {"name": "Dent", "cause": "Dropped"})
+    client.force_login(actor.user)
+    page = client.get(f"/projects/{line.pk}/foundation/").text
+    assert "Dent<br>Cause: Dropped" in page
+    assert "Leave it out" in page

@@ -31,6 +31,8 @@ class Plan:
 
     changes: list[Change] = field(default_factory=list)
     differences: list[Difference] = field(default_factory=list)
+    # The effect, cause and controls of each row that may be added, by its subject and name.
+    brought: dict[tuple[str, str], str] = field(default_factory=dict)
     # Whether it is known which side changed each cell.
     three_way: bool = False
     notices: list[str] = field(default_factory=list)
@@ -61,6 +63,13 @@ class Plan:
     # Each row of a foreign sheet, with the project's numbers of its actions, and its code in the
     # baseline.
     read: list[tuple[FailureModeRecord, str]] = field(default_factory=list)
+
+    def in_full(self, change: Change | Difference) -> str:
+        """The incoming value; for a new row, with what it brings."""
+        is_row = change.kind == "failure_mode"
+        return change.after + (
+            self.brought.get((change.subject, change.after), "") if is_row else ""
+        )
 
     @property
     def conflicts(self) -> list[Difference]:

@@ -35,10 +35,12 @@ from apps.transfer.merging.three_way import DELETED, Change, Choices, Incoming, 
 from apps.transfer.merging.title_merging import title_edits, with_edits
 from apps.worksheets import progress
 from apps.worksheets.baseline import BLANK, Key, cell_hash, cells_of, hashes_of
-from apps.worksheets.columns import KEY_HEADINGS
+from apps.worksheets.columns import BY_KEY, KEY_HEADINGS
 from apps.worksheets.project_file import FailureModeRecord
 from apps.worksheets.project_file.records import MAX_HEADER_FIELDS
 from apps.worksheets.rated_rows import first_levels, from_paper
+
+_BROUGHT = ("effect", "cause", "prevention_controls", "detection_controls", "controls")
 
 
 def plan_merge(
@@ -205,6 +207,10 @@ class _Planner:
         if side != "theirs":
             subject = origins[record.code] if self.incoming.is_foreign else record.code
             change = Change("failure_mode", subject, "Deleted row", DELETED, record.name)
+        texts = ((BY_KEY[key].heading, getattr(record, key)) for key in _BROUGHT)
+        self.result.brought[change.subject, record.name] = "".join(
+            f"\n{heading}: {text}" for heading, text in texts if text
+        )
         return self.merge.takes(side, change, ("row", record.code))
 
     def _is_edited(self, record: FailureModeRecord) -> bool:

@@ -1,5 +1,8 @@
 """The factors, experts and ratings that an incoming copy adds to a project, or changes."""
 
+from collections import Counter
+from functools import cached_property
+
 from apps.engine.errors import InputError
 from apps.engine.scales import load_scale
 from apps.panels.scope import scope_of
@@ -150,8 +153,8 @@ class RatingMerger:
                     self.outside += side != "ours"
                     continue
                 before = rating_text(stored[factor]) if factor in stored else ""
-                what = f"{factor} by {self.labels[expert]}"
                 group = mode.mode_group if mode and factor == SEVERITY else ""
+                what = self._what(factor, expert, group)
                 change = Change("rating", subject, what, before, rating_text(value))
                 if self.merge.takes(side, change, group and ("mode_group", group)):
                     self.result.ratings.append(rating)
@@ -159,6 +162,15 @@ class RatingMerger:
                         self._note_severity(group, expert, subject, value)
         if mode:
             self._note_emptied(record, mode, base)
+
+    def _what(self, factor: str, expert: str, group: str) -> str:
+        """`group` is that of the rows which share this rating, if any do."""
+        size = self._sizes[group] if group else 1
+        return f"{factor} by {self.labels[expert]}" + (f", shared by {size} rows" * (size > 1))
+
+    @cached_property
+    def _sizes(self) -> Counter[str]:
+        return Counter(self.project.failure_modes.values_list("mode_group", flat=True))
 
     def _note_emptied(
         self, record: FailureModeRecord, mode: FailureMode, base: dict[Key, str]
@@ -182,7 +194,7 @@ class RatingMerger:
             is_held = (group, expert) in self._with_severity or (group, expert) in self._severities
             if factor not in stored or not is_asked or is_held:
                 continue
-            what = f"{factor} by {self.labels[expert]}"
+            what = self._what(factor, expert, group)
             change = Change("rating", mode.code, what, rating_text(stored[factor]), DELETED)
             is_changed = cell_hash(rating_value(stored, factor)) != was
             self.merge.enter(mode)
@@ -215,7 +227,7 @@ class RatingMerger:
             if SEVERITY in given and SEVERITY in self.factors and ours != theirs:
                 value = self.converted(given[SEVERITY], SEVERITY)
                 before = rating_text(stored[SEVERITY]) if SEVERITY in stored else ""
-                what = f"{SEVERITY} by {self.labels[expert]}"
+                what = self._what(SEVERITY, expert, group)
                 side = self.merge.side(base, ("ratings", expert, SEVERITY), ours, theirs)
                 change = Change("rating", subject, what, before, rating_text(value))
                 if self.merge.takes(side, change, ("mode_group", group)):

@@ -35,7 +35,7 @@ def plan_context(
     deletions = [each for each in plan.deletions if each.side != "both"]
     offered = {each.subject for each in plan.deletions if each.kind == "failure_mode"}
     has_work = bool(plan.changes or plan.ratings or conflicts or plan.matches)
-    page = page_of(request, _by_subject(plan.changes), 50)
+    page = page_of(request, _lines(plan), 50)
     rows = project.failure_modes.filter(code__in={change.subject for change in page})
     names = dict(rows.values_list("code", "name"))
     return {
@@ -67,9 +67,19 @@ def _answers_on_matches(plan: Plan, same: str | None) -> dict[str, str]:
     return {each.id: "yes" if each.id in same.split(".") else "no" for each in plan.matches}
 
 
-def _by_subject(changes: list[Change]) -> list[Change]:
-    """A new row's ratings are planned last, but belong beside it."""
+def _lines(plan: Plan) -> list[Change]:
+    """The changes by their subject. A new row is one line, with its texts and ratings."""
     groups: dict[str, list[Change]] = {}
-    for change in changes:
-        groups.setdefault(change.subject, []).append(change)
-    return [change for group in groups.values() for change in group]
+    for change in plan.changes:
+        groups.setdefault(change.subject, []).append(change._replace(after=plan.in_full(change)))
+    lines = []
+    for first, *rest in groups.values():
+        if first.kind == "failure_mode" and all(each.kind != first.kind for each in rest):
+            ratings = [each for each in rest if each.kind == "rating" and not each.before]
+            rest = [each for each in rest if each not in ratings]
+            text = " · ".join(f"{each.what}: {each.after}" for each in ratings)
+            lines.append(first._replace(after=f"{first.after}\n{text}".strip()))
+        else:
+            lines.append(first)
+        lines += rest
+    return lines

@@ -468,3 +468,19 @@ def test_an_edited_date_that_nothing_explains_is_named(actor, make):
 def test_a_sheet_without_its_failure_modes_does_not_name_them_after_their_causes(actor, pump):
     sheet = [{"Code": line["Code"], "Cause": line["Cause"]} for line in download(actor, pump)]
     assert preview(actor, pump, [line | {"S": 5, "O": 3, "D": 4} for line in sheet]).changes == []
+
+
+def test_the_page_shows_a_new_row_in_one_line_and_names_a_shared_severity(actor, make, client):
+    shared = {"mode_group": "m"}
+    project = make(row("FM1", "Leak", "Wear", **shared), row("FM2", "Leak", "Heat", **shared))
+    sheet = download(actor, project)
+    sheet[1]["S"] = "8"
+    sheet.append({"Failure mode": "Burr", "Cause": "Blunt saw", "S": "4", "O": "2"})
+    client.force_login(actor.user)
+    url = client.post(f"/projects/{project.pk}/import/", {"file": io.BytesIO(saved(sheet))}).url
+    page = client.get(url)
+    assert [(change.what, change.after) for change, _ in page.context["changes"]] == [
+        ("S by TEAM, shared by 2 rows", "8"),
+        ("New failure mode", "Burr\nCause: Blunt saw\nS by TEAM: 4 · O by TEAM: 2"),
+    ]
+    assert "2 changes to" in page.text
