@@ -279,8 +279,10 @@ def test_names_that_run_on_in_the_next_row_are_joined():
         [["Prepared by:", "T. Novak", None, "Approved by:", "H. Klein"]],
         [[], ["References:", "A handbook"]],
         [[], ["Likelihood"], ["A", "Almost certain"], ["B", "Likely"]],
+        [["Subtotal sealing"]],
+        [["(continued on next page)"]],
     ],
-    ids=range(4),
+    ids=range(6),
 )
 def test_footers_are_no_failure_modes(footer):
     rows = [[None if n else "Step", *row] for n, row in enumerate([HEADER, *ROWS])]

@@ -67,6 +67,9 @@ def continuation(above: Table, sheet: Sheet) -> Table | None:
     is_named = len(text_of(sheet.own(rows[0], modes[0].index))) > 3
     is_bare = all(len(list(sheet.filled(row))) < 2 for row in sheet.rows_between(0, rows[0]))
     is_bare &= len(above.having("rating", "rpn")) > 2
+    # A legend may have numbers in the same columns, but then also in those of the texts.
+    texts = [c.index for c in above.having("mode", "effect", "cause", "controls")]
+    is_bare &= not any(number_in(sheet.own(rows[0], index)) for index in texts)
     if not (is_named and is_bare) or sum(map(fits, rows)) < 0.8 * len(rows):
         return None
     table.rows = sheet.rows_between(rows[0])

@@ -329,4 +329,5 @@ def _is_cut(text: str) -> bool:
 
 
 def _is_figure(label: str) -> bool:
-    return is_summary(label) or is_word(label, "rows", "statistic")
+    is_subtotal = label[:9].lower() == "subtotal "
+    return is_subtotal or is_summary(label) or is_word(label, "rows", "statistic")
