@@ -10,6 +10,7 @@ from apps.worksheets.spreadsheets.layout import Column, Layout, Question, Remark
 from apps.worksheets.spreadsheets.own_format import own_columns, read_settings
 from apps.worksheets.spreadsheets.ratings.cells import (
     is_blank,
+    is_number,
     looks_like_rating,
     number_in,
 )
@@ -62,14 +63,13 @@ def continuation(above: Table, sheet: Sheet) -> Table | None:
     def fits(row: int) -> bool:
         numbers = [number_in(sheet.shown(row, column.index)) or 0 for column in ratings]
         stored = [number_in(sheet.shown(row, column.index)) for column in above.having("rpn")]
-        return all(numbers) and stored in ([], [math.prod(numbers)])
+        # A legend has cells such as "1 = daily".
+        is_plain = all(is_number(sheet.shown(row, column.index)) for column in ratings)
+        return all(numbers) and (stored == [math.prod(numbers)] if stored else is_plain)
 
     is_named = len(text_of(sheet.own(rows[0], modes[0].index))) > 3
     is_bare = all(len(list(sheet.filled(row))) < 2 for row in sheet.rows_between(0, rows[0]))
     is_bare &= len(above.having("rating", "rpn")) > 2
-    # A legend may have numbers in the same columns, but then also in those of the texts.
-    texts = [c.index for c in above.having("mode", "effect", "cause", "controls")]
-    is_bare &= not any(number_in(sheet.own(rows[0], index)) for index in texts)
     if not (is_named and is_bare) or sum(map(fits, rows)) < 0.8 * len(rows):
         return None
     table.rows = sheet.rows_between(rows[0])
