@@ -227,3 +227,25 @@ def test_a_table_that_was_split_at_the_end_of_a_page(repeated, heading):
     split = read(as_docx(first, (heading, top[2 - repeated :] + rest)))
     assert (split.project(), split.notes) == (whole.project(), whole.notes)
     assert levels(split) == SOD
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (b"| Filter", b"\n### Added later\n\n| Filter"),
+        (b"| 9 |", b"| $9$ |"),
+        (
+            b"## Pump",
+            b"Write:\n```\n%b```\n## Pump" % as_markdown(("", [HEADER, "x" + "5" * 6]))[5:],
+        ),
+    ],
+    ids=["heading between rows", "maths", "example in code"],
+)
+def test_ways_to_type_a_markdown_table(old, new):
+    reading = read(as_markdown(("Pump", TABLE)).replace(old, new))
+    assert (names(reading), levels(reading)) == (NAMES, SOD)
+
+
+def test_markdown_with_nothing_but_sections_is_no_csv():
+    text = "".join(f"### {n} (S={s}, O={o}, D={d})\n\nSeen.\n\n" for n, _, s, _, o, d, _ in ROWS)
+    assert (names(read(text.encode())), levels(read(text.encode()))) == (NAMES, SOD)

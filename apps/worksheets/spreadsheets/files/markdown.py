@@ -27,6 +27,7 @@ _EMBEDDED = re.compile(
 _BOLD_LABEL = re.compile(
     r"(?m)^ *(?:[-*+] )?\*\*[^*\n]{1,40}(?::\*\*|\*\*:)|^ *[-*+] [^\W\d][\w ()]{0,40}: "
 )
+_SECTION = re.compile(r"(?m)^#{2,6} .*+\n\r?\n")
 _MARKUP = re.compile(r"[*`\[<&\\~]|\b_")
 _STYLES = re.compile(r"(?i)</?(?:[biuas]|em|strong|span|font|su[bp]|code|small|[uo]l|img)\b|<!--")
 _BREAKS = re.compile(r"(?i)</?(?:br|p|li|div)\b")
@@ -36,10 +37,12 @@ _MAX_RENDERED = 500_000
 
 
 def is_markdown(text: str) -> bool:
-    """Whether it has a table outside a quoted CSV field, or labelled lines."""
+    """Whether it has a table outside a quoted CSV field, labelled lines or sections."""
     rule = find_rule(text) or (("<" in text or "\\begin" in text) and _EMBEDDED.search(text))
     if not rule:
-        return len(_BOLD_LABEL.findall(text[:200_000])) > 3 and text.lstrip()[0] in "#*-"
+        start = text[:200_000]
+        is_marked = len(_BOLD_LABEL.findall(start)) > 3 or len(_SECTION.findall(start)) > 1
+        return is_marked and text.lstrip()[0] in "#*-"
     return text.lstrip()[0] in "#|<\\" or text.count('"', 0, rule.start()) % 2 == 0
 
 
@@ -55,7 +58,7 @@ def read_markdown(text: str, collector: Collector) -> None:
     if sum(map(text.count, "|&\\")) > 2 * MAX_TABLE_CELLS:
         raise InputError("file", f"its tables are past the limit of {MAX_TABLE_CELLS:,} cells")
     document, plain = Document(collector), _Renderer()
-    text = _without_comments(re.sub(r"\r\r\n|\r\n?", "\n", text))
+    text = _without_examples(_without_comments(re.sub(r"\r\r\n|\r\n?", "\n", text)))
     at = line = 0
     while found := _EMBEDDED.search(text, at):
         _read_lines(text[at : found.start()], line, document, plain)
@@ -77,6 +80,14 @@ def _without_comments(text: str) -> str:
     return head + text[end:]
 
 
+def _without_examples(text: str) -> str:
+    """Beside real tables, one of a row or two in a block of code only shows the format."""
+    parts = text.split("\n```")
+    if find_rule("\n".join(parts[::2])):
+        parts[1::2] = [p.replace("|", " ") if p.count("\n") < 5 else p for p in parts[1::2]]
+    return "\n```".join(parts)
+
+
 def _table_end(text: str, start: re.Match[str]) -> int:
     name = re.escape(start[1] or "")
     marks = rf"\\(?:begin|(end))\{{{name}\}}" if name else r"(?i)<(/)?table\b>?"
@@ -91,12 +102,20 @@ def _table_end(text: str, start: re.Match[str]) -> int:
 def _read_lines(text: str, first: int, document: Document, plain: "_Renderer") -> None:
     lines = _whole_rows(line.strip().lstrip("> ") for line in text.split("\n"))
     in_table = after_gap = in_code = False
-    width = 1
+    width, header = 1, list[str]()
     for number, (line, following) in enumerate(pairwise([*lines, ""])):
         if _IS_RULE.fullmatch(line):
             continue
         starts = "|" in line and bool(_IS_RULE.fullmatch(following))
         goes_on = line.startswith("|") if after_gap else "|" in line and line[:2] != "##"
+        if header and not (starts or in_table) and goes_on and len(list(_cells(line))) == width:
+            # The table goes on under a new heading, without its header.
+            document.open_table()
+            document.open_row(first + number - 1)
+            for cell in header:
+                document.open_cell()
+                document.write(plain(cell))
+            in_table = True
         if starts or (in_table and goes_on):
             if starts:
                 document.close_table()
@@ -106,7 +125,7 @@ def _read_lines(text: str, first: int, document: Document, plain: "_Renderer") -
             # Headings that go on below the line of dashes take that line, to have no gap.
             is_upper = starts and "" in cells and _is_lower_header(lines[number + 2 : number + 3])
             document.open_row(first + number + is_upper)
-            width = len(cells) if starts else width
+            width, header = (len(cells), cells) if starts else (width, header)
             # A row with nothing but one bold text is a heading across the table.
             band = not starts and re.fullmatch(r"[| ]*+(\*\*[^|*]+\*\*)[| ]*+", line)
             for cell in [band[1]] if band else cells:
@@ -179,8 +198,8 @@ class _Renderer:
         self.budget = _MAX_RENDERED
 
     def __call__(self, source: str) -> str:
-        if bold := re.fullmatch(r"\*\*([\w .,-]+)\*\*", source):
-            return bold[1]
+        if simple := re.fullmatch(r"(\*\*|\$)([\w .,-]+)\1", source):
+            return simple[2]
         if (
             len(source) > min(self.budget, 5_000)
             or source.count("[") > 50
