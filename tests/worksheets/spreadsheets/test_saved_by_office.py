@@ -246,6 +246,7 @@ def test_ways_to_type_a_markdown_table(old, new):
     assert (names(reading), levels(reading)) == (NAMES, SOD)
 
 
-def test_markdown_with_nothing_but_sections_is_no_csv():
-    text = "".join(f"### {n} (S={s}, O={o}, D={d})\n\nSeen.\n\n" for n, _, s, _, o, d, _ in ROWS)
+@pytest.mark.parametrize("marks", [" (S {2}/O {4}/D {5} = {6})", "\n\n**S {2} · O {4} · D {5}**"])
+def test_markdown_with_nothing_but_sections_is_no_csv(marks):
+    text = "".join(f"### {row[0]}{marks.format(*row)}\n\nSeen.\n\n" for row in ROWS)
     assert (names(read(text.encode())), levels(read(text.encode()))) == (NAMES, SOD)

@@ -17,7 +17,7 @@ Field = tuple[str, Cell]
 REASONS = "Why it is rated so"
 _FIELD = re.compile(r"(?s)([^\W\d][^:：=\n]{0,40}?)\s*[:：=]\s*(.*)")
 _NEXT_FIELD = re.compile(r"(?:\s[|·•/×]\s|[,;]\s|(?<=\d)\s)\s*(?=[^\W\d][\w ()]{0,20}[:：=]\s*\d)")
-_RATING = re.compile(r"\b([^\W\d]+) ?[:=：]? ?(\d\d?)(?![.,–-]?\d| ?[=%])")
+_RATING = re.compile(r"\b([^\W\d]+) ?[:=：]? ?(\d\d?)(?![.,–-]?\d| ?%| ?=(?! ?\d))")
 _EXPLAINED = re.compile(r"(?s)(\d\d?(?:/\d\d?)?)\s*(?:[-–—:.,]\s|(?=\())\s*(\(?[^\W\d].*)")
 # A legend, such as "1 = worst" or "1 (none) to 10".
 _LEVELS = re.compile(r"\d\d? ?=|(?:1|5|10) ?\([^()]*\)\W+(?:to\W+)?\d\d? ?(?:\(|$)")

@@ -165,7 +165,8 @@ def _level(line: str, following: str) -> int:
     """The level of a heading, and 0 for other lines. A line in bold type is the lowest heading."""
     if marked := re.match(r"#{1,6}(?=\s)", line):
         return len(marked[0])
-    if re.fullmatch(r"\*\*[^*]+\*\*:?", line):
+    # A line of ratings in bold type, such as "S 8, O 3, D 4", is no heading.
+    if re.fullmatch(r"\*\*(?!S\W{0,3}\d+\W+O\W{0,3}\d)[^*]+\*\*:?", line):
         return 7
     if re.fullmatch(r"\d+[.)] \*\*[^*]+\*\*", line):
         return 8
