@@ -139,3 +139,12 @@ def test_a_word_with_a_remark():
     rows = [["Seal leaks", "hoch (Norm 6 verletzt)", "sehr gering - nie gesehen"]]
     reading = read([PLAIN[:3], *rows, ["Shaft breaks", "mittel", "gering"]])
     assert levels(reading) == [("High", "Very low"), ("Medium", "Low")]
+
+
+def test_a_drop_down_s_prompt_is_no_rating():
+    unrated = [[name, *["Please select"] * 3] for name in ("Clog", "Rust", "Dent", "Wear")]
+    reading = read([PLAIN, *LOW, *unrated])
+    assert (levels(reading)[:2], noted(reading, "rating-unreadable")) == (
+        [(4, 3, 1), (5, 2, 4)],
+        [],
+    )

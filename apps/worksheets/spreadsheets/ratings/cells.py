@@ -101,7 +101,7 @@ def is_prefixed(cell: Cell) -> bool:
 
 def is_blank(cell: Cell) -> bool:
     """Whether the cell is empty, or says so: "-", "?", "n/a"."""
-    return cell is None or (isinstance(cell, str) and len(cell) < 12 and _says_blank(cell))
+    return cell is None or (isinstance(cell, str) and len(cell) < 24 and _says_blank(cell))
 
 
 @lru_cache(maxsize=4096)
