@@ -1,5 +1,6 @@
 """What an incoming row adds to the actions of the project's row, or changes in them."""
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import count, takewhile
 from typing import Any
@@ -136,18 +137,31 @@ def without_leftovers(record: FailureModeRecord, base: dict[Key, str]) -> Failur
     return record.model_copy(update={"actions": actions, "notes": notes})
 
 
-def date_order(rows: Iterable[tuple[FailureModeRecord, dict[Key, str]]]) -> bool | None:
-    """Whether the day comes first, if the due dates that were not edited agree on it.
+def unclear_dates(record: FailureModeRecord, base: dict[Key, str]) -> dict[int, str]:
+    """Excel saves a date in CSV as 3/4/2031. That is ambiguous, so the reader makes it a note.
 
-    Excel saves a date in CSV as 3/4/2031. That is ambiguous, so the reader makes it a note.
+    Gives the heading of each such note in a download's row, by the index of its action.
     """
+    # Beside a note of the same name, the heading has its column's letter.
+    new = {re.sub(r" \([A-Z]+\)$", "", h): h for h in record.notes if ("notes", h) not in base}
+    return {
+        index: heading
+        for index, action in enumerate(record.actions)
+        if not action.due
+        and (heading := new.get(numbered("due", index)))
+        and date_in(record.notes[heading], day_first=True)
+    }
+
+
+def date_order(rows: Iterable[tuple[FailureModeRecord, dict[Key, str]]]) -> bool | None:
+    """Whether the day comes first, if the due dates that were not edited agree on it."""
     orders = {
         first
         for record, base in rows
-        for slot in _slots(base)
-        if (text := record.notes.get(numbered("due", int(slot))))
+        for index, heading in unclear_dates(record, base).items()
         for first in (True, False)
-        if (date := date_in(text, first)) and cell_hash(date) == base.get(("actions", slot, "due"))
+        if cell_hash(date_in(record.notes[heading], first))
+        == base.get(("actions", str(index), "due"))
     }
     return orders.pop() if len(orders) == 1 else None
 
@@ -155,25 +169,15 @@ def date_order(rows: Iterable[tuple[FailureModeRecord, dict[Key, str]]]) -> bool
 def with_due_dates(
     record: FailureModeRecord, base: dict[Key, str], *, day_first: bool
 ) -> FailureModeRecord:
-    """Gives the actions of a download the ambiguous due dates that were read as notes."""
+    """Gives the actions their ambiguous due dates."""
     notes, actions = dict(record.notes), list(record.actions)
     # With an action's text emptied, the others no longer stand at the index of their columns.
     if len(actions) < len(_slots(base)):
         return record
-    for index, action in enumerate(actions):
-        heading = numbered("due", index)
-        date = date_in(notes.get(heading, ""), day_first)
-        if date and not action.due and ("notes", heading) not in base:
-            actions[index] = action.model_copy(update={"due": date})
-            del notes[heading]
+    for index, heading in unclear_dates(record, base).items():
+        due = date_in(notes.pop(heading), day_first)
+        actions[index] = actions[index].model_copy(update={"due": due})
     return record.model_copy(update={"actions": actions, "notes": notes})
-
-
-def unclear_dates(record: FailureModeRecord, base: dict[Key, str]) -> list[str]:
-    """The due dates of a download's row that can be read in two ways, and so are new notes."""
-    headings = (numbered("due", index) for index in range(len(record.actions)))
-    texts = (record.notes.get(h, "") for h in headings if ("notes", h) not in base)
-    return [text for text in texts if date_in(text, day_first=True)]
 
 
 def without_known_dates(

@@ -128,8 +128,8 @@ class _Planner:
         for index, (record, base) in rows.items():
             if day_first is not None:
                 record = self.records[index] = with_due_dates(record, base, day_first=day_first)
-            dates = unclear_dates(without_known_dates(record, base, []), base)
-            unclear += [f"{self._subject(record)} ({text})" for text in dates]
+            headings = unclear_dates(without_known_dates(record, base, []), base).values()
+            unclear += [f"{self._subject(record)} ({record.notes[h]})" for h in headings]
         if unclear:
             self.result.notices.append(
                 "A due date that can be read in two ways is kept as a note: "

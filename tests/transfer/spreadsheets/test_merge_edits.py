@@ -444,10 +444,11 @@ def test_a_downloads_clear_dates_say_how_to_read_an_edited_one(actor, make):
 
 
 @pytest.mark.parametrize(("kept", "due"), [("3/4/2031", "2031-05-06"), ("4/3/2031", "2031-06-05")])
-def test_a_downloads_unedited_dates_say_how_to_read_an_edited_one(actor, make, kept, due):
+@pytest.mark.parametrize("notes", [{}, {"Due date": "1/2/2030"}])
+def test_a_downloads_unedited_dates_say_how_to_read_an_edited_one(actor, make, kept, due, notes):
     project = make(
         row("FM1", "Leak", "Wear", actions=[{"what": "Guard", "due": "2031-03-04"}]),
-        row("FM2", "Burr", "Heat", actions=[{"what": "Cool"}]),
+        row("FM2", "Burr", "Heat", actions=[{"what": "Cool"}], notes=notes),
     )
     first, second = download(actor, project)
     plan = preview(actor, project, [first | {"Due date": kept}, second | {"Due date": "5/6/2031"}])
@@ -455,6 +456,14 @@ def test_a_downloads_unedited_dates_say_how_to_read_an_edited_one(actor, make, k
         ("FM2", "action", due)
     ]
     assert plan.notices == []
+
+
+def test_an_inserted_rows_date_is_read_in_the_same_order(actor, make):
+    project = make(row("FM1", "Leak", "Wear", actions=[{"what": "Guard", "due": "2031-03-04"}]))
+    new = {"Failure mode": "Burr", "Recommended action": "Cool", "Due date": "5/6/2031"}
+    merge(actor, project, [*with_local_dates(download(actor, project)), new])
+    added = modes(actor, project)["FM2"]
+    assert (str(added.actions[0].due), added.notes) == ("2031-05-06", {})
 
 
 def test_an_edited_date_that_nothing_explains_is_named(actor, make):
