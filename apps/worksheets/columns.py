@@ -59,7 +59,8 @@ _STEP = """step*, process, process step*, process name, process description, op 
     operacao, actividad, atividade, fase, proces, processtap, stap,
     processteg, procestrin, operacj*, etap, prosess*,
     proses, surec, islem, tahap*, langkah, 工序*, 工程*, 步骤*, 过程步骤*, 過程*, 공정*"""
-_FUNCTION = """function*, purpose, process function*, step function*,
+_FUNCTION = """function*, purpose, פונקציה, الوظيفة, функци*,
+    process function*, step function*,
     focus element function*, *funktion*, fonction*, funcion*, funcao, funcoes, funzion*, 功能*,
     functie*, funkcj*, funksjon*, toiminto, fonksiyon*, fungsi, 機能*, 过程功能*, 기능*"""
 _REQUIREMENT = """requirement*, process requirement*, anforderung*, exigence*, requisito*,

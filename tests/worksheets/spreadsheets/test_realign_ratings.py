@@ -86,3 +86,24 @@ def test_a_last_column_without_a_heading_moves_nothing(last):
     rows = rows_of("{n}", "{name}", "{s}", "{o}", "{d}", last)
     reading = assert_read_and_confirmed([["No", "Failure mode", "S", "O", "D"], *rows])
     assert not noted(reading, "header-moved")
+
+
+def test_rows_that_are_one_cell_shorter_than_the_header():
+    reading = read("""
+        Part | Part alias | Failure mode | Effect | Severity | Class | Cause | Occurrence | Notes
+        Pump | Seal leaks   | Oil loss | 7 | Critical | Wear    | 3 | Seen
+        Pump | Shaft breaks | Stop     | 9 | High     | Fatigue | 2 | Rare
+    """)
+    assert levels(reading) == [(7, 3), (9, 2)]
+    assert reading.project().failure_modes[0].name == "Seal leaks"
+
+
+def test_letters_that_mean_other_factors_in_a_kinney_list_are_asked_about():
+    reading = read("Risk | E | B | W | R\nFall | 15 | 3 | 0.5 | 22.5\nCut | 3 | 6 | 1 | 18")
+    assert "columns" in [question.key for question in reading.questions]
+
+
+def test_hebrew_headings():
+    reading = read("פונקציה | מצב כשל | השפעה | S | גורם | O\nSeal | Leak | Loss | 7 | Wear | 3")
+    (mode,) = reading.project().failure_modes
+    assert (mode.function, mode.name, mode.effect, mode.cause) == ("Seal", "Leak", "Loss", "Wear")

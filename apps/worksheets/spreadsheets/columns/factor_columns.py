@@ -74,6 +74,8 @@ def find_factors(
     if found.rpn is None and found.ratings:
         unsaved = (p for p in profiles if is_total(p) and p.distinct == {NO_VALUE})
         found.rpn = next((p for p in unsaved if not is_after(p)), None)
+    if not declared:
+        _ask_if_kinney(found, remarks)
     _add_other_factors(found, profiles, named)
     # A lone column before the ratings, such as "POST detect", is not one of a revised set.
     is_set = len({c.factor for c in later}) > 1
@@ -88,6 +90,19 @@ def find_factors(
             if name and name == bare_heading(profile.heading.leaf) and profile.is_ratings:
                 found.revised.setdefault(factor, profile)
     return found
+
+
+def _ask_if_kinney(found: FactorColumns, remarks: Remarks) -> None:
+    """B, W and E are S, O and D in German, but exposure, chance and effect in Fine and Kinney's."""
+    columns = found.ratings.values()
+    if {letter_of(p.heading.leaf) for p in columns} == set("bwe") and any(
+        number and (number > 10 or number % 1) for p in columns for number in p.numbers
+    ):
+        said = ", ".join(
+            f"{describe(p)} as {FACTOR_NAMES[f].lower()}" for f, p in found.ratings.items()
+        )
+        message = f"The letters do not say which factor is which. Is it right to read {said}?"
+        remarks.questions.append(Question("columns", message))
 
 
 def agreement(columns: Sequence[Profile], total: Profile, combine: str = "product") -> float:
