@@ -148,3 +148,11 @@ def test_a_drop_down_s_prompt_is_no_rating():
         [(4, 3, 1), (5, 2, 4)],
         [],
     )
+
+
+@pytest.mark.parametrize(("above", "asked"), [(2, []), (3, ["scale"])])
+def test_a_few_counted_ratings_above_the_scale_raise_a_question_in_a_long_sheet(above, asked):
+    ratings = [(n % 9 + 2, 15 if n < above else n % 7 + 1, n % 4 + 2) for n in range(100)]
+    rows = [[f"Fault {n}", s, o, d, s * o * d] for n, (s, o, d) in enumerate(ratings)]
+    reading = read([["Failure mode", "Severity", "Occurrence", "Detection", "RPN"], *rows])
+    assert [question.key for question in reading.questions if question.required] == asked

@@ -1,5 +1,8 @@
 """A title block or a control plan is read wherever it stands."""
 
+import io
+import zipfile
+
 import pytest
 from openpyxl.comments import Comment
 
@@ -8,11 +11,13 @@ from tests.worksheets.spreadsheets.sheets import (
     ROWS,
     SOD,
     as_html,
+    as_ods,
     as_xlsx,
     docx_with,
     grid,
     levels,
     new_workbook,
+    packed,
     read,
     saved,
     word_table,
@@ -89,6 +94,24 @@ def test_comments_are_named_as_left_out():
     workbook.active["C2"].comment = Comment("Too low?", "Ann")
     notes = read(saved(workbook)).notes
     assert [note.message for note in notes] == ["Not read: the comments on cells."]
+
+
+@pytest.mark.parametrize("save", [as_xlsx, as_ods])
+def test_a_text_box_is_named_as_left_out(save):
+    archive = zipfile.ZipFile(io.BytesIO(save(TABLE)))
+    parts = {name: archive.read(name) for name in archive.namelist()}
+    if save is as_ods:
+        box = b"<draw:frame><draw:text-box><text:p>1 is worst</text:p></draw:text-box></draw:frame>"
+        parts["content.xml"] = parts["content.xml"].replace(b"<text:p>", box + b"<text:p>", 1)
+    else:
+        link = '<Relationship Id="1" Type="relationships/drawing" Target="../drawing1.xml"/>'
+        parts["xl/worksheets/_rels/sheet1.xml.rels"] = f"<Relationships>{link}</Relationships>"
+        parts["xl/drawing1.xml"] = "<xdr:sp><a:p><a:r><a:t>1 is worst</a:t></a:r></a:p></xdr:sp>"
+    reading = read(packed(parts))
+    assert levels(reading) == SOD
+    assert [note.message.split(".")[0] for note in reading.notes] == [
+        "Not read: text boxes and shapes"
+    ]
 
 
 def test_a_title_beside_a_company_s_name_and_a_label_with_the_word_fmea():

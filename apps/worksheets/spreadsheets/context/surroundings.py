@@ -136,6 +136,9 @@ def note_ignored_columns(table: Table, remarks: Remarks) -> None:
         remarks.note("columns-skipped", message, sheet.place() if sheet.name else "")
 
 
-def note_comments(sheets: list[Sheet], remarks: Remarks) -> None:
+def note_comments_and_boxes(sheets: list[Sheet], remarks: Remarks) -> None:
     if any(sheet.has_comments for sheet in sheets):
         remarks.note("sheet-chosen", "Not read: the comments on cells.")
+    if any(sheet.has_text_boxes for sheet in sheets):
+        message = "Not read: text boxes and shapes. If one explains the ratings, check the scale."
+        remarks.note("sheet-chosen", message)

@@ -58,6 +58,7 @@ class Tables(XmlHandler):
         if self.ignoring or name in _NOT_CELL_TEXT:
             self.ignoring += 1
             self.sheet.has_comments |= name == "annotation"
+            self.sheet.has_text_boxes |= name in ("text-box", "custom-shape")
             return
         attributes = {local_name(key): value for key, value in attributes.items()}
         if name in _CELLS:

@@ -49,7 +49,11 @@ def read_xlsx(archive: ZipFile, workbook_path: str, collector: Collector) -> Non
             seen.add(path)
             hidden = attributes.get("state", "visible") != "visible"
             sheet = collector.add_sheet(attributes["name"], hidden=hidden)
-            sheet.has_comments = "comments" in dict(related_parts(archive, path).values())
+            linked = dict(related_parts(archive, path).values())
+            sheet.has_comments = "comments" in linked
+            if linked.get("drawing"):
+                with archive.open(linked["drawing"]) as drawing:
+                    sheet.has_text_boxes = b"<a:t>" in drawing.read(1024**2)
             cells = _Cells(collector, sheet, strings.strings, formats, from_1904)
             stream_xml(archive, path, cells, thin=_without_empty_cells)
 

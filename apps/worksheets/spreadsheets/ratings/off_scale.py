@@ -44,7 +44,8 @@ def fit_to_rows(name: str, table: Table, remarks: Remarks) -> str:
         if is_meant and is_used and starts_at_one:
             names[factor] = f"0-{top}"
             remarks.note("scale-own", f"{subject} has ratings below 1, so its scale starts at 0.")
-        if above[factor] >= len(rows) / 10 > 0 and not any(
+        # One or two in a long sheet are more likely slips.
+        if above[factor] >= min(len(rows) / 10, 3) > 0 and not any(
             q.key == "scale" for q in remarks.questions
         ):
             message = (
