@@ -221,6 +221,15 @@ def test_two_different_edits_of_a_shared_cell_are_refused(actor, caliper):
         update_from_spreadsheet(actor, caliper, edited_download(actor, caliper, edit))
 
 
+def test_a_row_typed_into_a_group_needs_no_note(actor, caliper):
+    typed = {"Cause": "Dull tool"}
+    reading = edited_download(actor, caliper, lambda rows: rows.insert(1, typed))
+    assert "structure-mended" not in {note.code for note in reading.notes}
+    update_from_spreadsheet(actor, caliper, reading)
+    (group,) = {row.mode_group for row in caliper.failure_modes.all()[:3]}
+    assert group
+
+
 def test_a_sorted_download_still_imports(actor, caliper):
     reading = edited_download(actor, caliper, lambda rows: rows.sort(key=lambda row: row["Cause"]))
     assert {note.code for note in reading.notes} == {"structure-mended"}

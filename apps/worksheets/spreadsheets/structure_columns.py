@@ -165,15 +165,18 @@ def mend_structure(rows: list[Row], note: Callable[[int, str], None]) -> None:
     for field, shared in SHARED.items():
         taken, numbers = {row[field] for row in rows}, count(2)
         current: dict[str, str] = {}
+        last = -1
         for index, row in enumerate(rows):
             if not (key := row[field]):
                 continue
-            above = rows[index - 1]
+            above, is_next, last = rows[last], last == index - 1, index
             fits = above[field] == current.get(key) and all(above[f] == row[f] for f in shared)
             if field == "mode_group":
                 fits = fits and above["agreed"].get(SEVERITY) == row["agreed"].get(SEVERITY)
-            if key in current and not fits:
+            if key in current and not (fits and is_next):
                 current[key] = next(new for n in numbers if (new := f"{key[:40]}.{n}") not in taken)
+            # An inserted row has no key. A merge puts it into the group, so that needs no note.
+            if key in current and not fits:
                 note(index, "It differs from the other rows of its group, or is not next to them.")
             row[field] = current.setdefault(key, key)
     codes = {row["code"] for row in rows}
