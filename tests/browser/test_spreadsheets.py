@@ -1,10 +1,12 @@
 import io
 
 import openpyxl
+import pytest
 from playwright.sync_api import expect
 
 from apps.jobs import queue
 from tests.browser.checks import check_page
+from tests.worksheets.spreadsheets import test_judge_blocks as blocks
 from tests.worksheets.spreadsheets.sheets import HEADER, ROWS, as_xlsx, saved
 
 
@@ -76,3 +78,17 @@ def test_a_rating_form_goes_out_and_comes_back(page, project):
         expert__code="E2", failure_mode__code="FM1", factor__code="S"
     )
     assert rating.level == 0
+
+
+@pytest.mark.parametrize(("answer", "rows"), [("Leave them out", 6), ("Read them", 9)])
+def test_doubtful_rows_are_one_question(page, answer, rows):
+    head = blocks.HEAD
+    tables = {"Laboratory": [head, *blocks.ROWS], "Second look": [head, *blocks.LOWER]}
+    page.goto("/import/")
+    send(page, blocks.as_one_sheet(tables), "Laboratory.csv")
+    expect(page.get_by_text('Rows 12-14 ("Second look") may only be a summary')).to_be_visible()
+    check_page(page, "preview-doubtful-rows")
+    page.get_by_label("The rows in question").select_option(answer)
+    page.get_by_role("button", name="Confirm and preview").click()
+    page.get_by_role("button", name="Import", exact=True).click()
+    expect(page.get_by_text(f"Imported {rows} failure modes.")).to_be_visible()

@@ -94,6 +94,14 @@ class LayoutForm(forms.Form):
             self._add_column_fields(reading.layout)
 
     def _add_file_fields(self, layout: Layout) -> None:
+        if "skip_rows" in self.asked:
+            layout = layout.model_copy(update={"skip_rows": self.declared.skip_rows})
+            self.fields["doubtful"] = forms.ChoiceField(
+                label="The rows in question",
+                choices=[("skip_rows", "Leave them out"), ("keep_rows", "Read them")],
+                initial="skip_rows",
+                required=False,
+            )
         if len(self.reading.sheet_names) > 1:
             self.fields["sheets"] = forms.MultipleChoiceField(
                 label="Sheet",
@@ -205,7 +213,7 @@ class LayoutForm(forms.Form):
         """The keys of the layout that were edited."""
         keys = {"role": "columns", "expert": "columns", "direction": "reversed", "own": "scale"}
         edited = {keys.get(name.partition("_")[0], name) for name in self.changed_data}
-        return edited - {"name"} - (set() if self.data.get("study") else {"study"})
+        return edited - {"name", "doubtful"} - (set() if self.data.get("study") else {"study"})
 
     def layout(self) -> Layout:
         """Submitting answers the open questions. A new sheet or header resets the later ones."""
@@ -220,6 +228,10 @@ class LayoutForm(forms.Form):
         answered = set() if "columns" in edited else self.asked
         for key in edited | answered:
             values[key] = self._value(key)
+        if "skip_rows" in answered:
+            key = self.cleaned_data.get("doubtful") or "skip_rows"
+            doubtful = set(self.reading.layout.skip_rows) - set(self.declared.skip_rows)
+            values[key] = sorted({*self._value(key), *doubtful})
         if "columns" in values:
             values |= {
                 "sheets": self.reading.layout.sheets,

@@ -77,9 +77,12 @@ def _sifted(first: Table, rest: list[Table], layout: Layout) -> Table:
     declared = {row - 1 for row in (*layout.skip_rows, *layout.keep_rows)}
     unclear = []
     for block, verdict in judge(blocks, keeps_sheets=True).items():
-        if verdict != "unclear" or declared.isdisjoint(block.lines):
+        if verdict != "unclear":
             block.table.surplus |= dict.fromkeys(block.lines, verdict)
-            unclear += [block] * (verdict == "unclear")
+        elif declared.isdisjoint(block.lines):
+            asked = (row for row in block.lines if block.rows[0].row <= row <= block.rows[-1].row)
+            block.table.surplus |= dict.fromkeys(asked, verdict)
+            unclear.append(block)
     if unclear:
         places = "; ".join(
             f"{b.rows[0].row + 1}-{b.rows[-1].row + 1}" + f' ("{b.title[:60]}")' * bool(b.title)
