@@ -32,8 +32,10 @@ def test_take_a_suggestion_add_what_is_missing_and_hear_of_a_duplicate(page, act
 
     page.set_viewport_size({"width": 390, "height": 800})
     page.get_by_role("button", name="Add a row").click()
+    page.get_by_label("Failure mode", exact=True).fill("reversed seal")
+    expect(page.get_by_role("list", name="Similar rows")).to_contain_text("Keyed tool · Camera")
     page.get_by_label("Failure mode", exact=True).fill("tilted baering")
-    page.get_by_role("list", name="Similar rows").get_by_role("button").first.click()
+    page.get_by_role("list", name="Similar rows").get_by_text("Bearing tilted").click()
     expect(page.get_by_label("Cause", exact=True)).not_to_be_empty()
     page.get_by_role("button", name="Done").click()
     assert stored(page, project, "name")[3] == "Bearing tilted"

@@ -54,9 +54,9 @@ export const causesOf = (found) => found.causes.filter((cause) => Object.values(
 
 export function describe(found, key, here) {
   const causes = causesOf(found);
-  const controls = Object.values(causeCells({ ...found.causes.find(({ cause }) => cause === found.cause), cause: "" }));
+  const controls = Object.values(causeCells({ ...found.causes.find(({ cause }) => cause === found.cause), cause: "" })).map((text) => shorten(text));
   const cause = causes.length > 1 ? plural(causes.length, "cause") : shorten(found.cause);
-  const brings = { name: [shorten(found.effect.replaceAll("\n", "; ")), cause], cause: controls.map((text) => shorten(text)) }[key];
+  const brings = { name: [shorten(found.effect.replaceAll("\n", "; ")), cause, ...(causes.length > 1 ? [] : controls)], cause: controls }[key];
   const ratings = brings ? Object.entries(found.ratings).map((pair) => pair.join("\u00a0")) : [];
   const source = [here ? `Here, ${found.code}` : shorten(found.project_name, 40), ratings.length && `rated ${ratings.join(", ")}`];
   return [
