@@ -199,21 +199,20 @@ def preview_table(result: Result, preview: Preview | Result) -> Shown:
     top, ranking = result["summary"]["top"], preview["ranking"]
     before = {row["code"]: row["rank"] for row in result["ranking"]}
     names = names_of(result)
-    rows: list[Shown] = [
-        {
-            **row,
-            "name": names.get(row["code"], row["name"]),
-            "before": before.get(row["code"], row["rank"]),
-        }
-        for row in ranking
-    ]
+    moves = [(row, before.get(row["code"], row["rank"])) for row in ranking]
     return {
         "top": top,
-        "enters": [row["code"] for row in rows if row["rank"] <= top < row["before"]],
-        "leaves": [row["code"] for row in rows if row["before"] <= top < row["rank"]],
+        "enters": [row["code"] for row, was in moves if row["rank"] <= top < was],
+        "leaves": [row["code"] for row, was in moves if was <= top < row["rank"]],
         "rows": [
-            {**row, "up": row["before"] - row["rank"], "down": row["rank"] - row["before"]}
-            for row in rows[: min(top + 5, 30)]
+            {
+                **row,
+                "name": names.get(row["code"], row["name"]),
+                "before": was,
+                "up": was - row["rank"],
+                "down": row["rank"] - was,
+            }
+            for row, was in moves[: min(top + 5, 30)]
         ],
     }
 

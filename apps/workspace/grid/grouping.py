@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from functools import cache
 from itertools import groupby
 from typing import Any
 
@@ -74,9 +75,9 @@ def group_alike(draft: Draft, only: Collection[str] | None = None) -> None:
 
 def _alike(rows: Iterable[dict[str, Any]]) -> list[list[str]]:
     """The codes of each set of rows that share a failure mode, but are not yet one group."""
-    found = defaultdict(list)
+    found, plain = defaultdict(list), cache(lambda text: " ".join(text.casefold().split()))
     for row in rows:
-        identity = tuple(" ".join(row.get(key, "").casefold().split()) for key in _IDENTITY)
+        identity = tuple([plain(row.get(key, "")) for key in _IDENTITY])
         if identity[-1]:
             found[identity].append(row)
     return [
