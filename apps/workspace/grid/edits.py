@@ -12,7 +12,7 @@ from apps.engine.errors import InputError
 from apps.projects.access import lock_project_as_editor, require_writer
 from apps.projects.errors import Conflict
 from apps.projects.models import Project
-from apps.projects.transactions import atomic_in_turn
+from apps.projects.transactions import atomic_in_turn, in_shared_commit
 from apps.worksheets.columns import KEYS
 from apps.worksheets.project_file.fields import quoted
 from apps.workspace.grid import grouping, queries, settings, structure, trash
@@ -34,7 +34,6 @@ _NAMED_CONFLICTS = 20
 _NAMES = ("row", "after", "key")
 
 
-@atomic_in_turn()
 def edit_worksheet(
     actor: Actor,
     project: Project,
@@ -49,27 +48,35 @@ def edit_worksheet(
     Without `partial`, the first problem is raised and nothing is saved. A request with the `key`
     of an earlier one changes nothing, and gives that one's outcome.
     """
-    lock_project_as_editor(actor, project)
-    user = require_writer(actor)
-    if key and (outcome := queries.earlier_outcome(project.pk, user.pk, key)):
+    texts_only = not undo_key and all(map(_is_text, edits))
+
+    def write() -> dict[str, Any]:
+        lock_project_as_editor(actor, project)
+        user = require_writer(actor)
+        if key and (outcome := queries.earlier_outcome(project.pk, user.pk, key)):
+            return outcome
+        draft = Draft(project, texts_only=texts_only)
+        if not undo_key:
+            problems = _Request(draft, partial).apply(edits)
+        elif saved := SavedEdit.objects.filter(project=project, user=user, key=undo_key).first():
+            problems = undo(draft, saved)
+            if problems and not partial:
+                first = problems[0]
+                raise Conflict(f"{first['row'] or first['column']}: {first['message']}")
+        else:
+            cause = f"is not the id of an edit that you made in the last {trash.KEPT_DAYS} days"
+            raise InputError("undo", cause)
+        difference = store(actor, draft)
+        codes = {key: code for key, code in draft.new_keys.items() if code not in draft.deleted}
+        outcome = {"codes": codes, "problems": problems}
+        if key:
+            queries.save_edit(project.pk, user.pk, key, outcome, difference)
         return outcome
-    draft = Draft(project, texts_only=not undo_key and all(map(_is_text, edits)))
-    if not undo_key:
-        problems = _Request(draft, partial).apply(edits)
-    elif saved := SavedEdit.objects.filter(project=project, user=user, key=undo_key).first():
-        problems = undo(draft, saved)
-        if problems and not partial:
-            first = problems[0]
-            raise Conflict(f"{first['row'] or first['column']}: {first['message']}")
-    else:
-        cause = f"is not the id of an edit that you made in the last {trash.KEPT_DAYS} days"
-        raise InputError("undo", cause)
-    difference = store(actor, draft)
-    codes = {key: code for key, code in draft.new_keys.items() if code not in draft.deleted}
-    outcome = {"codes": codes, "problems": problems}
-    if key:
-        queries.save_edit(project.pk, user.pk, key, outcome, difference)
-    return outcome
+
+    if texts_only and len(edits) < _MANY:
+        return in_shared_commit(write)
+    with atomic_in_turn():
+        return write()
 
 
 def forget_old_edits() -> None:

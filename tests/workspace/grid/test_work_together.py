@@ -1,5 +1,8 @@
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from datetime import timedelta
 
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
@@ -7,9 +10,11 @@ from django.utils import timezone
 from apps.panels.services.links import new_link
 from apps.panels.services.saves import save_choices
 from apps.panels.storage import stamp_now
+from apps.projects import transactions
 from apps.projects.models import Event
 from apps.workspace.grid import edits, feed
 from apps.workspace.models import DeletedRow, Presence, SavedEdit
+from tests.loopback import eventually
 from tests.workspace.grid.writer import Writer, insert, on, set_
 
 
@@ -104,3 +109,32 @@ def test_a_late_edit_of_a_deleted_row_names_the_row(sheet):
     sheet.edit(on("delete", "a"))
     (problem,) = sheet.send(set_("a", "cause", "Wear"))["problems"]
     assert problem["message"] == "Row FM1 does not exist. Someone may have deleted it."
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="only SQLite's one writer shares commits")
+@pytest.mark.parametrize(("partial", "status"), [(True, 200), (False, 409)])
+def test_edits_that_share_a_commit_count_once_and_keep_their_authors(
+    transactional_db, sheet, colleague, partial, status
+):
+    sheet.edit(insert("a", {"name": "Leak"}))
+
+    def send(writer, status, *edits):
+        body = {"edits": edits, "partial": partial}
+        with closing(connection):
+            return writer.api.post(f"{writer.base}edits/", body, status)
+
+    requests = [
+        (sheet, 200, set_("FM1", "cause", "Wear", base="")),
+        (colleague, status, set_("FM1", "effect", "Noise"), set_("FM1", "cause", "Age", base="")),
+        (colleague, 200, set_("FM1", "name", "Drip")),
+    ]
+    replies = []
+    with ThreadPoolExecutor(3) as pool, transactions.sqlite_writer:
+        for request in requests:
+            replies.append(pool.submit(send, *request))
+            eventually(lambda: len(transactions._waiting) == len(replies))
+    assert ["Wear" in str(reply.result()) for reply in replies] == [False, True, False]
+    row = sheet.project.failure_modes.get()
+    assert (row.name, row.cause, row.effect) == ("Drip", "Wear", "Noise" if partial else "")
+    authors = sheet.project.events.filter(kind="failure_mode.changed").values_list("who", flat=True)
+    assert sorted(authors) == ["ada@example.org"] * (1 + partial) + ["lead@example.org"]
