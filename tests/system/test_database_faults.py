@@ -76,6 +76,9 @@ def test_all_works_behind_pgbouncer_in_transaction_mode(ready, postgres, tmp_pat
             statuses = pool.map(lambda path: site.api().get(path).status_code, paths)
             assert list(statuses) == [200] * 20
             site.run("backup", tmp_path / "backup.zip")
+            # So large that another process imports it.
+            large = import_project(api, modes=1_000)
+            assert api.json("GET", f"projects/{large}/failure-modes/")["count"] == 1_000
         assert (raters.refusals, raters.lost()) == ([], [])
         assert ended(api, start_run(api, project, "rpn"))["status"] == "done"
 
