@@ -14,7 +14,7 @@ from apps.worksheets.spreadsheets.context.study import find_study, study_keys, u
 from apps.worksheets.spreadsheets.context.surroundings import (
     add_meanings,
     note_beside_criteria,
-    note_comments_and_boxes,
+    note_comments_and_drawings,
     note_ignored_columns,
     read_other_sheets,
     read_plan_below,
@@ -158,7 +158,7 @@ def _project(
         return builder.finish(builder.build(name)), layout.scale, builder
     tally, block = groups.tally(), read_title_block(table)
     used = {*_sheets_read(tables), *table.linked}
-    note_comments_and_boxes([sheet for sheet in workbook.sheets if sheet.name in used], remarks)
+    note_comments_and_drawings(workbook.sheets, used, remarks)
     others = [sheet for sheet in workbook.sheets if sheet.rows and sheet.name not in used]
     used = read_covers(others, table.sheet, block, remarks)
     legends = find_legends(workbook.sheets, tables)

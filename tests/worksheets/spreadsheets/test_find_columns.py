@@ -370,3 +370,13 @@ def test_methods_of_detection_beside_ratings_in_words_are_text_even_if_some_repe
     assert [factor.code for factor in reading.project().factors] == ["S", "O"]
     assert noted(reading, "factor-missing")
     assert "Torque audit" in reading.project().failure_modes[3].model_dump_json()
+
+
+def test_headings_that_are_everyday_questions():
+    reading = read("""
+        What might go wrong? | What would happen? | How bad? | How often? | Would we notice?
+        Hole too big         | Bolt is loose      | 7        | 3          | 4
+        Thread stripped      | Cover falls        | 8        | 2          | 5
+    """)
+    assert levels(reading) == [(7, 3, 4), (8, 2, 5)]
+    assert reading.project().failure_modes[0].effect == "Bolt is loose"

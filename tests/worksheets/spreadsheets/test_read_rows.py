@@ -302,3 +302,9 @@ def test_a_column_of_actions_that_mostly_says_none():
     rows = [[*row, what] for row, what in zip(ROWS, ("None", "Harden", "None"), strict=True)]
     modes = read([[*HEADER, "Recommended action"], *rows]).project().failure_modes
     assert [(len(mode.actions), mode.notes) for mode in modes] == [(0, {}), (1, {}), (0, {})]
+
+
+@pytest.mark.parametrize("doubt", ["7?", "High?"])
+def test_a_rating_with_a_question_mark_is_left_open(doubt):
+    reading = read([HEADER, *ROWS, ["Belt slips", "Noise", doubt, "Oil", 2, 3]])
+    assert (levels(reading)[3], noted(reading, "rating-unreadable")) == ((None, 2, 3), [5])

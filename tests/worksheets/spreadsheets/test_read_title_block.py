@@ -3,8 +3,10 @@
 import io
 import zipfile
 
+import PIL.Image
 import pytest
 from openpyxl.comments import Comment
+from openpyxl.drawing.image import Image
 
 from tests.worksheets.spreadsheets.sheets import (
     HEADER,
@@ -111,6 +113,27 @@ def test_a_text_box_is_named_as_left_out(save):
     assert levels(reading) == SOD
     assert [note.message.split(".")[0] for note in reading.notes] == [
         "Not read: text boxes and shapes"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "cell", "is_named"),
+    [("FMEA", "A1", False), ("FMEA", "A9", True), ("Scale", "A1", True)],
+)
+def test_a_picture_is_named_as_left_out_unless_it_is_a_logo(sheet, cell, is_named):
+    workbook, png = new_workbook({"FMEA": TABLE, "Scale": []}), io.BytesIO()
+    PIL.Image.new("RGB", (40, 40)).save(png, "PNG")
+    workbook[sheet].add_image(Image(png), cell)
+    notes = [note.message.split(".")[0] for note in read(saved(workbook)).notes]
+    assert notes == ["Not read: pictures"] * is_named
+
+
+def test_the_comments_and_pictures_of_a_word_document_are_named_as_left_out():
+    extras = "<w:p><w:r><w:commentReference/><w:drawing><w:pic/></w:drawing></w:r></w:p>"
+    notes = read(docx_with(word_table(TABLE) + extras)).notes
+    assert [note.message.split(".")[0] for note in notes] == [
+        "Not read: the comments on cells",
+        "Not read: pictures",
     ]
 
 

@@ -148,3 +148,34 @@ def test_subsystems_with_the_same_failure_modes_are_no_experts():
 
     reading = read(as_xlsx({"Power": sheet("Fuse"), "Radio": sheet("Antenna")}))
     assert levels(reading) == [(7, 3, 2)] * 4
+
+
+WITHIN = {
+    "three factors": """
+        Rating | Severity  | Occurrence | Detection
+        1      | No effect | Rare       | Certain
+        5      | Moderate  | At times   | Likely
+        10     | Hazardous | Always     | Never
+    """,
+    "levels under the ratings": """
+        Severity criteria
+        No effect       | | 1
+        Moderate effect | | 5
+        Hazardous       | | 10
+    """,
+}
+
+
+@pytest.mark.parametrize("legend", WITHIN.values(), ids=WITHIN)
+@pytest.mark.parametrize("gap", [[], [[]]])
+def test_a_legend_at_the_foot_of_a_page_is_skipped(legend, gap):
+    reading = read([HEADER, *ROWS[:2], *gap, *grid(legend), *gap, ["Belt slips", "Noise"], ROWS[2]])
+    assert names(reading) == [*NAMES[:2], "Belt slips", NAMES[2]]
+    assert len(noted(reading, "row-skipped")) == 4
+    assert reading.project().factors[0].meanings["10"] == "Hazardous"
+
+
+def test_numbered_rows_that_are_not_rated_yet_are_no_legend():
+    unrated = [[n, name] for n, name in enumerate(["No signal", "Late signal", "Noise"], 1)]
+    rows = [[8, *ROWS[0]], [None, "Detection circuit fails"], *unrated, [9, *ROWS[1]]]
+    assert len(names(read([["No.", *HEADER], *rows]))) == 6

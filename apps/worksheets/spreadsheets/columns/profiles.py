@@ -9,6 +9,7 @@ from apps.worksheets.spreadsheets.ratings.cells import (
     grade_in,
     is_blank,
     is_number,
+    listed_numbers,
     looks_like_rating,
     number_in,
 )
@@ -119,7 +120,9 @@ def profile_columns(sheet: Sheet, heads: list[Heading], rows: list[int]) -> list
 
     def cell(row: int, column: int) -> Cell:
         merge = sheet.merge_at(row, column)
-        return sheet.own(merge.top, column) if merge else sheet.own(row, column)
+        own = sheet.own(merge.top if merge else row, column)
+        # A list of ratings, one for each cause or effect, is judged by its first.
+        return next(iter(listed_numbers(own)), own)
 
     profiles = [
         Profile(head, [cell(row, head.index) for row in sample], sheet, every) for head in heads

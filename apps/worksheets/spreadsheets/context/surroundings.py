@@ -136,9 +136,14 @@ def note_ignored_columns(table: Table, remarks: Remarks) -> None:
         remarks.note("columns-skipped", message, sheet.place() if sheet.name else "")
 
 
-def note_comments_and_boxes(sheets: list[Sheet], remarks: Remarks) -> None:
-    if any(sheet.has_comments for sheet in sheets):
+def note_comments_and_drawings(sheets: list[Sheet], read: set[str], remarks: Remarks) -> None:
+    """A drawing on any sheet may be a legend. Comments matter on the sheets that were `read`."""
+    if any(sheet.has_comments for sheet in sheets if sheet.name in read):
         remarks.note("sheet-chosen", "Not read: the comments on cells.")
-    if any(sheet.has_text_boxes for sheet in sheets):
-        message = "Not read: text boxes and shapes. If one explains the ratings, check the scale."
+    drawings = {
+        "text boxes and shapes": any(sheet.has_text_boxes for sheet in sheets),
+        "pictures": any(sheet.has_pictures for sheet in sheets),
+    }
+    if found := ", ".join(name for name, is_there in drawings.items() if is_there):
+        message = f"Not read: {found}. If one explains the ratings, check the scale."
         remarks.note("sheet-chosen", message)

@@ -94,6 +94,7 @@ class Sheet:
     too_wide: bool = False
     has_comments: bool = False
     has_text_boxes: bool = False
+    has_pictures: bool = False
     # Only on the sheet that holds a document's paragraphs: the first that is no title or heading.
     prose: str = ""
     # From this column on, the reader put the cells together. A blank there is not "as above".

@@ -59,6 +59,7 @@ class Tables(XmlHandler):
             self.ignoring += 1
             self.sheet.has_comments |= name == "annotation"
             self.sheet.has_text_boxes |= name in ("text-box", "custom-shape")
+            self.sheet.has_pictures |= name == "image"
             return
         attributes = {local_name(key): value for key, value in attributes.items()}
         if name in _CELLS:

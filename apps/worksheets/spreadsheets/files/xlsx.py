@@ -51,11 +51,19 @@ def read_xlsx(archive: ZipFile, workbook_path: str, collector: Collector) -> Non
             sheet = collector.add_sheet(attributes["name"], hidden=hidden)
             linked = dict(related_parts(archive, path).values())
             sheet.has_comments = "comments" in linked
-            if linked.get("drawing"):
-                with archive.open(linked["drawing"]) as drawing:
-                    sheet.has_text_boxes = b"<a:t>" in drawing.read(1024**2)
             cells = _Cells(collector, sheet, strings.strings, formats, from_1904)
             stream_xml(archive, path, cells, thin=_without_empty_cells)
+            if linked.get("drawing"):
+                with archive.open(linked["drawing"]) as drawing:
+                    _note_drawing(sheet, drawing.read(1024**2))
+
+
+def _note_drawing(sheet: Sheet, xml: bytes) -> None:
+    """One picture at the top of a sheet with cells is taken for a logo."""
+    sheet.has_text_boxes = b"<a:t>" in xml
+    pictures = len(re.findall(rb"</(?:\w+:)?pic>", xml))
+    is_at_top = sheet.rows and re.search(rb"(?s)from>.{0,200}?row>[0-4]<", xml)
+    sheet.has_pictures = pictures > bool(is_at_top)
 
 
 def _without_empty_cells(xml: bytes) -> bytes:

@@ -198,7 +198,7 @@ def _text_columns(
         return right
     if left and is_right_shared:
         return left[::-1]
-    return [*left[::-1], *right] or walk(1, column + 1)[0]
+    return [*left[::-1], *right] or walk(1, column + 1)[0] or walk(-1, column - 1)[0][::-1]
 
 
 def _subject(labels: list[str], heads: list[str], titles: list[str], sheet: Sheet) -> str:

@@ -17,6 +17,7 @@ ABSTAINED = "abstained"
 
 _NUMBER = r"\d{1,9}(?:[.,]\d+)?(?:[eE][+-]\d\d?)?"
 _SIGNED = re.compile(rf"-?{_NUMBER}")
+_LIST = re.compile(r"\d{1,4}(?: ?\n\s*\d{1,4})+")
 _WORDS = r"[^\W\d_][^\d]*"
 _PREFIXED = r"(?:[SOD] ?|[PFG](?=[1-9]$|10$))(\d+)"
 # As in "1 (rare) to 10 (daily)".
@@ -89,6 +90,12 @@ def _number_in_text(text: str) -> float | None:
     return float(labelled[2]) if labelled and which_word(labelled[1], "levels") else None
 
 
+def listed_numbers(cell: Cell) -> list[str]:
+    """The lines of a cell that has several, and a whole number on each."""
+    is_list = isinstance(cell, str) and "\n" in cell and _LIST.fullmatch(cell)
+    return text_of(cell).split() if is_list else []
+
+
 def is_number(cell: Cell) -> bool:
     """Whether the cell is a number and nothing else."""
     return isinstance(cell, float) or bool(isinstance(cell, str) and _SIGNED.fullmatch(cell))
@@ -139,6 +146,8 @@ def looks_like_rating(cell: Cell) -> bool:
 
 @lru_cache(maxsize=4096)
 def _text_looks_like_rating(text: str) -> bool:
+    if listed := listed_numbers(text):
+        return all(map(_text_looks_like_rating, listed))
     number = number_in(text)
     if number is None:
         return _is_term(text) and bool(re.match(_NO_SECOND, text))
@@ -219,6 +228,8 @@ class RatingReader:
             if text.startswith(f"{term.code} · "):
                 return level
         key = plain(text[:600])
+        if text.endswith("?") and all(term.label_for(factor) != text for _, term in terms):
+            return None
         # Without its signs, "1%" would look like the term 1.
         if not re.search(r"[^\d ]", key) or is_number(text) or len(text) > 600:
             return None

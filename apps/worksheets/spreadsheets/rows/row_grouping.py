@@ -12,6 +12,7 @@ from apps.worksheets.spreadsheets.columns.panel_columns import factor_codes
 from apps.worksheets.spreadsheets.files.grid import Cell, text_of
 from apps.worksheets.spreadsheets.layout import Layout, Remarks, Role
 from apps.worksheets.spreadsheets.ratings.cells import number_in
+from apps.worksheets.spreadsheets.rows.causes import split_causes
 from apps.worksheets.spreadsheets.rows.effects import EffectLists
 from apps.worksheets.spreadsheets.rows.entries import Entry, EntryReader, Mark, weight_in
 from apps.worksheets.spreadsheets.tables.table import Table
@@ -96,7 +97,8 @@ class RowGroups:
         for _, expert, factor in ratings:
             if factor and (expert or not where["expert"]):
                 self._pair(expert or sheet_expert, factor)
-        for entry in EffectLists(table, self.remarks).gather(entries):
+        by_cause = split_causes(table, entries, self.remarks)
+        for entry in EffectLists(table, self.remarks).gather(by_cause):
             said = {role: entry.texts.get(at[0], "") for role, at in where.items() if at}
             if missing := [role for role in ("expert", "factor") if said.get(role) == ""]:
                 raise InputError(table.sheet.place(entry.row), f"it names no {missing[0]}")

@@ -1,10 +1,11 @@
-"""Finds legends and logs below a table, which could be mistaken for its rows."""
+"""Finds legends and logs below and within a table, which could be mistaken for its rows."""
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from apps.worksheets.spreadsheets.files.grid import Cell, text_of
+from apps.worksheets.spreadsheets.legends.in_tables import legends_in_tables
 from apps.worksheets.spreadsheets.ratings.cells import (
     is_blank,
     is_number,
@@ -17,11 +18,13 @@ from apps.worksheets.spreadsheets.vocabulary import (
     factor_named,
     is_filler,
     is_word,
+    mentions,
     starts_with,
 )
 
 # An appendix is short, and looking further up would make long sheets slow.
 _ROWS_SEARCHED = 400
+_LONGEST_LEGENDS = 60
 _SPAN = re.compile(r"[<>≤≥=]+ ?\d+|\d+ ?(?:-|–|to|a|à|bis) ?\d+")
 
 
@@ -43,7 +46,33 @@ def appendix_rows(table: Table) -> dict[int, str]:
             found |= dict.fromkeys(block, verdict)
         elif own and own[0] not in table.surplus:
             break
-    return found
+    return dict.fromkeys(_legends_within(table, rated), "legend") | found
+
+
+def _legends_within(table: Table, rated: set[int]) -> Iterator[int]:
+    """The legends between rated rows, as at the foot of each page, from their titles on."""
+    sheet, first, last = table.sheet, table.rated_rows[0], table.rated_rows[-1]
+    inside = (row for row in table.rows if first < row < last)
+    for is_rated, group in groupby(inside, rated.__contains__):
+        run = [] if is_rated else list(group)[:_LONGEST_LEGENDS]
+        titles = [row for row in run if _names_factor(table, row)] if len(run) > 3 else []
+        if not titles:
+            continue
+        cells = {(row, i): text_of(cell) for row in run for i, cell in sheet.filled(row)}
+        for legend in legends_in_tables(sheet, cells):
+            start = next((row for row in titles if 0 <= legend.row - row < 4), None)
+            if start is not None:
+                yield from (row for row in run if start <= row < legend.row)
+                yield from [row for row in run if row >= legend.row][: len(legend.levels)]
+
+
+def _names_factor(table: Table, row: int) -> bool:
+    """Whether a cell is a factor's name, alone or in a title such as "Severity criteria"."""
+    texts = [text for text in _texts(table, row) if 3 < len(text) < 40]
+    return any(
+        (factor_named(text) or ("", 0))[1] >= CERTAIN - mentions(text, "headings", "scale")
+        for text in texts
+    )
 
 
 def _texts(table: Table, row: int) -> list[str]:
