@@ -48,7 +48,8 @@ class Column:
 _ITEM = """item*, component*, sub component*, part, parts, process item, next higher level,
     nachsthohere ebene,
     bauteil*, komponente*, composant*, device*, onderdeel, 부품*, 部品*,
-    项目, 項目, 过程项*, 部件*, 零件*"""
+    element du processus, oggetto del processo, pozycja procesu, proses ogesi, prozesselement*,
+    プロセス アイテム, 공정 항목, 项目, 項目, 过程项*, 部件*, 零件*"""
 _STEP_NUMBER = """step no, step nr, step num*, step id, process step no, process step num*, p no,
     process no, process num*, part process no, part process num*, op, op no, opn no, op num*,
     operation no, operation num*, operation id, op id, process step id,
@@ -57,25 +58,31 @@ _STEP = """step*, process, process step*, process name, process description, op 
     operation*, station, activity, task, focus element, prozess, prozessschritt*, arbeitsschritt*,
     arbeitsgang*, fokuselement, etape*, processus, proceso, processo, etapa*, paso, operacion*,
     operacao, actividad, atividade, fase, proces, processtap, stap,
-    processteg, procestrin, operacj*, etap, prosess*,
+    processteg, procestrin, krok*, ステップ, operacj*, etap, prosess*,
     proses, surec, islem, tahap*, langkah, 工序*, 工程*, 步骤*, 过程步骤*, 過程*, 공정*"""
 _FUNCTION = """function*, purpose, פונקציה, الوظيفة, функци*,
     process function*, step function*,
     focus element function*, *funktion*, fonction*, funcion*, funcao, funcoes, funzion*, 功能*,
-    functie*, funkcj*, funksjon*, toiminto, fonksiyon*, fungsi, 機能*, 过程功能*, 기능*"""
+    functie*, funkcj*, funksjon*, toiminto, fonksiyon*, fungsi, 機能*, 过程功能*, 기능*,
+    공정 기능, 工程機能"""
 _REQUIREMENT = """requirement*, process requirement*, anforderung*, exigence*, requisito*,
     requerimiento*, requisiti, eis, eisen, wymagani*, krav, gereksinim*, persyaratan,
-    요구*, 要求*"""
+    gereklilik*, vaatimu*, 요구*, 요구 사항, 제품 특성, 要求*, 要求事項"""
 _SPECIAL = """special char*, special char* class*, special product char*, class, classification,
     cc sc, sc cc, besondere* merkmal*, klassifi*, caracteristique* speciale*, clasificacion,
-    caracteristica* especial*, classificacao, 特殊特性, 특별 특성, 分类, 级别"""
+    caracteristica* especial*, caracteristicas especiais, classificacao, classificazione,
+    caratteristic* special*, classificatie, classe, klasse, klasifikasi, klasyfikacja, luokitus,
+    charakterystyk* specjaln*, ozel karakteristik*, sinif,
+    特殊特性, 특별 특성, 분류, 分类, 分類, 级别"""
 _WORK_ELEMENT = """work element*, process work element*, process element*, 4 m, next lower level,
     nachstniedrigere ebene,
-    prozessursachenelement*, element* de travail, elemento* de trab*, 工作要素*, 过程工作要素*"""
+    prozessursachenelement*, element* de travail, elemento* de trab*, elemento di lavoro,
+    element pracy, is elemani, proses is elemani, ursachenelement*, 공정 작업 요소,
+    工作要素*, 过程工作要素*, 作業要素, 작업 요소"""
 _PREVENTION = """preven*, vermeidung*, *verhutung*, zapobieg*, prewenc*, forebygg*, ehkais*,
     onley*, onleme, pencegahan, 预防*, 預防*, 予防*, 예방*"""
 _DETECTION = """detec*, detek*, entdeckung*, pruf*, rileva*, wykry*, upptack*, oppdag*, havait*,
-    tespit*, sapta*, 探测*, 探測*, 检测*, 検出*, 검출*"""
+    opdag*, individua*, tespit*, sapta*, 探测*, 探測*, 检测*, 検出*, 검출*"""
 
 _HFMEA, _ISO, _FMECA = ("hfmea",), ("iso14971",), ("fmeca",)
 _YES_NO = (("yes", "Yes"), ("no", "No"))

@@ -223,6 +223,8 @@ def text_roles(text: str) -> tuple[str, ...]:
         return (*labels, "failure") if key == "fm" else labels
 
     def found(key: str) -> tuple[str, ...]:
+        # This German word for a work element has the word for a cause in it.
+        key = key.replace("ursachenelement", " element")
         return tuple(name for name in _words()["texts"] if _pattern("texts", name).search(key))
 
     roles = found(_heading_key(_lead(text))) or found(key) or found(key.replace(" ", ""))

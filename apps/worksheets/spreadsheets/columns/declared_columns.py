@@ -1,16 +1,33 @@
 """Tells the worksheet's declared columns apart, such as a process step from its function."""
 
+import re
+
 from apps.worksheets.columns import BY_ROLE, COLUMNS, read_choice
 from apps.worksheets.spreadsheets.columns.profiles import Profile
 from apps.worksheets.spreadsheets.vocabulary import columns_named, mentions, plain
 
 # These headings hold words of other families: a "Reaction owner" does not own an action.
 _PLAN_ROLES = {plain(c.heading): c.role for c in COLUMNS if c.plan and not c.choices}
+# The AIAG-VDA form numbers the three columns of its structure, function and failure analysis.
+_NUMBERED = (
+    *("item", "step", "work_element"),
+    *("item_function", "function", "process_characteristic"),
+    *("effect", "mode", "cause"),
+)
+
+
+def numbered_roles(profiles: list[Profile]) -> dict[int, str]:
+    """The roles that these numbers give in any language, by column index."""
+    leads = ((p, re.match(r"([123]) ?[.)．、]\s*[^\d\s]", p.heading.leaf)) for p in profiles)
+    numbered = {profile.index: lead[1] for profile, lead in leads if lead}
+    is_form = "".join(numbered.values()) == "123" * 3
+    return dict(zip(numbered, _NUMBERED, strict=True)) if is_form else {}
 
 
 def declared_roles(given: list[tuple[Profile, str]]) -> dict[int, str]:
     """The exact roles, by column index, of columns that so far have only a family's role."""
     roles: dict[int, str] = {}
+    mode = next((profile.index for profile, family in given if family == "mode"), 0)
     for profile, family in given:
         role = _PLAN_ROLES.get(plain(profile.heading.leaf)) if family != "ignore" else None
         if not role and family in ("code", "area", "item", "controls", "note"):
@@ -19,6 +36,9 @@ def declared_roles(given: list[tuple[Profile, str]]) -> dict[int, str]:
         if family == "item" and role in roles.values():
             others = (each.role for each in columns_named(profile.heading.leaf))
             role = next((r for r in others if r == "function" and r not in roles.values()), role)
+        # A "Class" of words before the failure modes groups them.
+        if role == "special_characteristic" and profile.index < mode and _is_category(profile):
+            continue
         # A form repeats its special characteristic after the actions. That one stays a note.
         if role and not (family in ("note", "code") and role in roles.values()):
             roles[profile.index] = role
@@ -27,6 +47,11 @@ def declared_roles(given: list[tuple[Profile, str]]) -> dict[int, str]:
         codes = [profile.index for profile, family in given if family == "code"]
         roles = {index: role for index, role in roles.items() if index not in codes}
     return roles
+
+
+def _is_category(profile: Profile) -> bool:
+    is_bare = " " not in plain(profile.heading.leaf)
+    return is_bare and any(len(text) > 2 and not text.isupper() for text in profile.distinct)
 
 
 def _role(profile: Profile, family: str) -> str | None:

@@ -32,7 +32,8 @@ def map_follow_up(roles: Roles) -> None:
     first = min((profile.index for profile in actions), default=None)
     for profile in roles.profiles[first + 1 :] if first is not None else ():
         given = roles.given[profile.index].role
-        if given in ("note", "done", "action", "item") and (role := _role(roles, profile, given)):
+        is_open = given in ("note", "done", "action", "item", "effect")
+        if is_open and (role := _role(roles, profile, given)):
             roles.give(profile, role)
 
 

@@ -9,7 +9,7 @@ from apps.worksheets.spreadsheets.columns.assignment import (
     resolve_declared,
 )
 from apps.worksheets.spreadsheets.columns.code_column import code_column, numbers_steps
-from apps.worksheets.spreadsheets.columns.declared_columns import declared_roles
+from apps.worksheets.spreadsheets.columns.declared_columns import declared_roles, numbered_roles
 from apps.worksheets.spreadsheets.columns.factor_columns import describe, find_factors
 from apps.worksheets.spreadsheets.columns.follow_up_columns import map_follow_up
 from apps.worksheets.spreadsheets.columns.measure_columns import sort_measures
@@ -44,13 +44,16 @@ def map_columns(profiles: list[Profile], declared: list[Column], remarks: Remark
     if not _map_factor_rows(roles) and not _map_panel(roles, own):
         _map_ratings(roles, resolved, absent, remarks)
     words = _rating_words(roles)
+    numbered = numbered_roles(roles.free())
+    for index, role in numbered.items():
+        roles.give(profiles[index], role)
     _map_texts(roles, own)
     _map_expert_rows(roles, own)
     for profile in roles.free():
         roles.give(profile, "note" if profile.heading.parts or profile.filled else "ignore")
     sort_measures(roles)
     map_follow_up(roles)
-    _map_declared_columns(roles)
+    _map_declared_columns(roles, settled=set(numbered))
     for profile in words:
         roles.give(profile, "note")
     for column in absent:
@@ -179,16 +182,17 @@ def _says_none(profile: Profile) -> bool:
     return all(plain(text) == "none" for text in profile.distinct if looks_like_rating(text))
 
 
-def _map_declared_columns(roles: Roles) -> None:
+def _map_declared_columns(roles: Roles, settled: set[int]) -> None:
     """Sort the columns of each family, and the notes, into the worksheet's own columns."""
     given = [(roles.profiles[index], column.role) for index, column in sorted(roles.given.items())]
     for index, role in declared_roles(given).items():
-        roles.give(roles.profiles[index], role)
+        if index not in settled:
+            roles.give(roles.profiles[index], role)
     for code, step in product(roles.having("code"), roles.having("step")[:1]):
         if not roles.having("step_number") and numbers_steps(code, step, roles.having("mode")):
             roles.give(code, "step_number")
     items, modes = roles.having("item"), roles.having("mode")
-    if len(items) > 2 and not roles.having("area"):
+    if len(items) > 2 and not roles.having("area") and not settled:
         roles.give(items[0], "area")
     for extra in roles.having("area")[1:]:
         roles.give(extra, "item" if modes and extra.index < modes[0].index else "note")
