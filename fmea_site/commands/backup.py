@@ -2,7 +2,9 @@
 
 import argparse
 import gc
+import sqlite3
 from pathlib import Path
+from typing import Any
 
 from django.db import connection
 
@@ -34,5 +36,12 @@ def _connect() -> None:
     # On a full disk SQLite cannot make the index file that its users share. Then there are no
     # other users, and a sole user keeps that index in memory.
     gc.collect()  # Django leaves the failed connection open, with its lock.
-    connection.settings_dict["OPTIONS"]["init_command"] = "PRAGMA locking_mode=EXCLUSIVE"
+    connection.settings_dict["OPTIONS"]["factory"] = _SoleUser
     startup.connect()
+
+
+class _SoleUser(sqlite3.Connection):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # An `init_command` comes too late: in newer SQLite, Django's first query reads the file.
+        self.execute("PRAGMA locking_mode=EXCLUSIVE")
