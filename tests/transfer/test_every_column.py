@@ -222,8 +222,10 @@ def test_two_different_edits_of_a_shared_cell_are_refused(actor, caliper):
 
 
 def test_a_row_typed_into_a_group_needs_no_note(actor, caliper):
-    typed = {"Cause": "Dull tool"}
-    reading = edited_download(actor, caliper, lambda rows: rows.insert(1, typed))
+    def edit(rows):
+        rows.insert(1, dict.fromkeys(rows[0], "") | {"Cause": "Dull tool"})
+
+    reading = edited_download(actor, caliper, edit)
     assert "structure-mended" not in {note.code for note in reading.notes}
     update_from_spreadsheet(actor, caliper, reading)
     (group,) = {row.mode_group for row in caliper.failure_modes.all()[:3]}

@@ -170,10 +170,12 @@ def mend_structure(rows: list[Row], note: Callable[[int, str], None]) -> None:
             if not (key := row[field]):
                 continue
             above, is_next, last = rows[last], last == index - 1, index
-            fits = above[field] == current.get(key) and all(above[f] == row[f] for f in shared)
+            changed = {f for f in shared if above[f] != row[f]}
+            # If an outer group was split here, that has had its note.
+            fits = above[field] == current.get(key) and changed <= SHARED.keys()
             if field == "mode_group":
                 fits = fits and above["agreed"].get(SEVERITY) == row["agreed"].get(SEVERITY)
-            if key in current and not (fits and is_next):
+            if key in current and (changed or not (fits and is_next)):
                 current[key] = next(new for n in numbers if (new := f"{key[:40]}.{n}") not in taken)
             # An inserted row has no key. A merge puts it into the group, so that needs no note.
             if key in current and not fits:
