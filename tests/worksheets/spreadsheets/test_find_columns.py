@@ -380,3 +380,22 @@ def test_headings_that_are_everyday_questions():
     """)
     assert levels(reading) == [(7, 3, 4), (8, 2, 5)]
     assert reading.project().failure_modes[0].effect == "Bolt is loose"
+
+
+def test_the_short_heading_of_a_hazard_score_is_no_factor():
+    reading = read("""
+        Failure mode | Severity | Probability | Haz Score
+        Wrong tube   | 3        | 3           | 9
+        Late result  | 2        | 1           | 3
+    """)
+    assert levels(reading) == [(3, 3), (2, 1)]
+
+
+def test_names_on_rows_of_their_own_are_found_under_a_short_heading():
+    reading = read("""
+        Fehler     | Ursache | Vermeidung | B | A | E
+        Kein Druck
+                   | Bruch   | Berechnung | 9 | 4 | 5
+                   | Abrieb  | Werkstoff  | 9 | 3 | 2
+    """)
+    assert set(names(reading)) == {"Kein Druck"}

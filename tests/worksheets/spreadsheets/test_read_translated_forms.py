@@ -1,10 +1,10 @@
-"""The two automotive forms, with every column, in other languages."""
+"""The two automotive forms in other languages: every column, and the rows that are no risks."""
 
 import re
 
 import pytest
 
-from tests.worksheets.spreadsheets.sheets import levels, names, read
+from tests.worksheets.spreadsheets.sheets import HEADER, NAMES, ROWS, SOD, levels, names, read
 
 VDA_ROLES = """
     note item step work_element item_function function process_characteristic effect ratingS mode
@@ -221,3 +221,36 @@ def test_a_class_before_the_failure_modes_is_no_special_characteristic():
     """)
     assert names(reading) == ["漏れ", "断線"]
     assert [row.special_characteristic for row in reading.project().failure_modes] == ["", ""]
+
+
+@pytest.mark.parametrize(
+    "label", ["Razem", "Totaal", "Summa", "I alt", "Yhteensä", "Ortalama", "Jumlah", "평균", "合計"]
+)
+def test_a_total_is_not_ranked(label):
+    assert levels(read([HEADER, *ROWS, [label, None, 7, None, 4, 4, 85]])) == SOD
+
+
+@pytest.mark.parametrize(
+    "footer",
+    [
+        "Halaman 1 dari 2",
+        "1 / 2 페이지",
+        "第1页 共2页",
+        "- 1 -",
+        "(continued)",
+        "Printed on 1/3/2031",
+    ],
+)
+def test_the_foot_of_a_page_is_no_failure_mode(footer):
+    assert names(read([HEADER, *ROWS[:2], [footer], HEADER, ROWS[2]])) == NAMES
+
+
+@pytest.mark.parametrize("name", ["Confidential data leaks", "Page 2 is missing", "Printed askew"])
+def test_a_failure_mode_may_have_the_words_of_a_footer(name):
+    assert names(read([HEADER, *ROWS[:2], [name], ROWS[2]]))[2] == name
+
+
+@pytest.mark.parametrize("ditto", ["dto.", "come sopra", "j.w.", "zie boven", "se ovan", "상동"])
+def test_as_above(ditto):
+    reading = read([HEADER, ROWS[0], [ditto, ditto, 7, "Heat", 5, 2, 70]])
+    assert names(reading) == [NAMES[0]] * 2

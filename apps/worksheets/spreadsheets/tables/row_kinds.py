@@ -16,7 +16,13 @@ from apps.worksheets.spreadsheets.ratings.cells import (
 )
 from apps.worksheets.spreadsheets.tables.appendices import appendix_rows, heads_next_codes
 from apps.worksheets.spreadsheets.tables.table import Table
-from apps.worksheets.spreadsheets.vocabulary import is_summary, is_word, mentions, starts_with
+from apps.worksheets.spreadsheets.vocabulary import (
+    consists_of,
+    is_summary,
+    is_word,
+    mentions,
+    starts_with,
+)
 
 Kind = Literal["item", "continuation", "section", "weights"]
 
@@ -149,7 +155,9 @@ class RowSorter:
         """Whether it gives a page number, and is not a failure mode that mentions a page."""
         line = " ".join(text_of(cell) for _, cell in self.sheet.filled(row))[:400]
         is_paged = any(is_word(word, "rows", "page") for word in _PAGE.findall(line))
-        is_paged |= is_word(line.rstrip("0123456789"), "rows", "page") and line[-1].isdigit()
+        rest = re.sub(r"\d+", " ", line)
+        is_paged |= rest != line and consists_of(rest, ("rows", "page"), ("rows", "page_filler"))
+        is_paged |= is_word(rest, "rows", "stamp") or bool(re.fullmatch(r"[-–] ?\d+ ?[-–]", line))
         about = [i for i in words if self.roles[i] in ("mode", "cause", "effect")]
         is_paged |= bool(self.rated) and mentions(line, "rows", "document_control")
         return (is_paged and len(about) < 2) or starts_with(line, "rows", "document_control")
