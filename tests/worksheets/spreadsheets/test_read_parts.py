@@ -6,6 +6,7 @@ import zipfile
 
 import pytest
 
+from apps.engine.errors import InputError
 from tests.worksheets.spreadsheets.sheets import (
     HEADER,
     NAMES,
@@ -377,3 +378,14 @@ def test_a_register_that_cites_rows_and_repeats_their_ratings_is_no_further_part
 )
 def test_ratings_written_as_their_product_or_with_their_change(heading, style):
     whole(as_csv([[*HEADER[:2], heading], *([*row[:2], style.format(*row)] for row in ROWS)]))
+
+
+def test_many_tables_on_a_sheet_are_all_read_or_refused():
+    def stacked(count):
+        for n in range(count):
+            rows = [HEADER, [f"Fault {n}", *ROWS[0][1:]]]
+            yield from ([], *([None] * (n % 2) + row for row in rows))
+
+    assert names(read(list(stacked(60)))) == [f"Fault {n}" for n in range(60)]
+    with pytest.raises(InputError, match="row 752: it is past the limit of 250 tables"):
+        read(list(stacked(251)))

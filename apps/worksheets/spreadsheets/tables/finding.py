@@ -34,7 +34,7 @@ from apps.worksheets.spreadsheets.vocabulary import (
     text_roles,
 )
 
-_MAX_TABLES = 50
+_MAX_TABLES = 250
 _FOLLOWS = "It is read as a further part."
 
 
@@ -106,7 +106,10 @@ def _following(first: Table, remarks: Remarks) -> list[Table]:
     """The tables below that rate the same factors."""
     found: list[Table] = []
     sheet, above = first.sheet, first
-    while above.end is not None and len(found) < _MAX_TABLES:
+    while above.end is not None:
+        if len(found) + 1 == _MAX_TABLES:
+            cause = f"it is past the limit of {_MAX_TABLES} tables with changing columns on a sheet"
+            raise InputError(sheet.place(above.end), cause)
         header = [row for row in header_around(sheet, above.end) if row not in above.rated_rows]
         table = align_rows(_table_under(sheet, header or [above.end], []))
         above.rows = [row for row in above.rows if row not in header]
