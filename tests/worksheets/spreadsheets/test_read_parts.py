@@ -389,3 +389,11 @@ def test_many_tables_on_a_sheet_are_all_read_or_refused():
     assert names(read(list(stacked(60)))) == [f"Fault {n}" for n in range(60)]
     with pytest.raises(InputError, match="row 752: it is past the limit of 250 tables"):
         read(list(stacked(251)))
+
+
+def test_a_first_table_with_fewer_columns_than_the_many_below_it_is_read():
+    """Nor is it a summary of them, though its row differs from theirs only in a number."""
+    rows = [["Failure mode", "S", "O", "D"], ["Fault 0", 7, 3, 4]]
+    for n in range(1, 9):
+        rows += [[], HEADER, [f"Fault {n}", *ROWS[0][1:]]]
+    assert names(read(rows)) == [f"Fault {n}" for n in range(9)]

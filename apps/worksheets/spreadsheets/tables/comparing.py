@@ -159,6 +159,10 @@ def _sameness(one: Subject, other: Subject) -> float:
     is_keyed = is_same_code and not one.code.isdigit()
     if one.code in ("", code_key(one.name)) or other.code in ("", code_key(other.name)):
         is_keyed |= code_key(one.name) == other.code or one.code == code_key(other.name)
+    # "Valve 1 leaks" is not "Valve 2 leaks". A number in front may be only a rank.
+    own, others = (set(re.findall(r"(?<=\D)\d+", each.name[:200])) for each in (one, other))
+    if own - others and others - own and not is_keyed:
+        return 0
     score = likeness(one.name, other.name) * 1.25 + 0.5 * is_keyed + 0.1 * is_same_code
     if one.cause and other.cause and likeness(one.cause, other.cause) < 0.3:
         score -= 0.5

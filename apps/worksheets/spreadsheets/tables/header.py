@@ -145,6 +145,10 @@ def header_candidates(sheet: Sheet) -> list[list[int]]:
             break
         if not any(row in rows for rows in found):
             found.append(header_around(sheet, row))
+    # Repeats of a later table's header may have filled the list.
+    first = next((row for row in scores if scores[row] > 5 and factor_columns(sheet, row)), None)
+    if first is not None and not any(first in rows for rows in found):
+        found.append(header_around(sheet, first))
     return found
 
 
