@@ -18,6 +18,7 @@ def test_a_phone_shows_whose_link_it_is_and_the_scope(new_page, make_project, ac
     phone.goto(link_for(actor, project))
     expect(phone.get_by_text("Expert 1", exact=True)).to_be_in_viewport(ratio=0.99)
     phone.get_by_text("Scope: Only the day ward").tap()
+    expect(phone.locator(".scope p")).to_be_visible()
     assert phone.locator(".scope p").inner_text() == scope
     check_page(phone, "rate-scope")
 
