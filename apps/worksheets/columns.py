@@ -82,7 +82,7 @@ _WORK_ELEMENT = """work element*, process work element*, process element*, 4 m, 
 _PREVENTION = """preven*, vermeidung*, *verhutung*, zapobieg*, prewenc*, forebygg*, ehkais*,
     onley*, onleme, pencegahan, 预防*, 預防*, 予防*, 예방*"""
 _DETECTION = """detec*, detek*, entdeckung*, pruf*, rileva*, wykry*, upptack*, oppdag*, havait*,
-    opdag*, individua*, tespit*, sapta*, 探测*, 探測*, 检测*, 検出*, 검출*"""
+    opdag*, individuazion*, tespit*, sapta*, 探测*, 探測*, 检测*, 検出*, 검출*"""
 
 _HFMEA, _ISO, _FMECA = ("hfmea",), ("iso14971",), ("fmeca",)
 _YES_NO = (("yes", "Yes"), ("no", "No"))

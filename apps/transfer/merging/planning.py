@@ -15,13 +15,12 @@ from apps.projects.services.parts import retired_codes
 from apps.reviews.models import Action
 from apps.reviews.records import rerating_records
 from apps.reviews.selectors.actions import actions_of
-from apps.transfer.merging.action_merging import (
-    ActionMerger,
+from apps.transfer.merging.action_merging import ActionMerger, without_leftovers
+from apps.transfer.merging.due_dates import (
     date_order,
     unclear_dates,
     with_due_dates,
     without_known_dates,
-    without_leftovers,
 )
 from apps.transfer.merging.edit_history import EditHistory
 from apps.transfer.merging.last_import import in_terms_of

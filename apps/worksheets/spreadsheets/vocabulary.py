@@ -289,6 +289,12 @@ def factor_named(text: str) -> tuple[str, float] | None:
     return found[0], min(found[1], 1.0) if is_decoy and not is_scaled else found[1]
 
 
+def factor_certainty(text: str) -> float:
+    """How surely the text names a factor; 0 if it names none."""
+    named = factor_named(text)
+    return named[1] if named else 0
+
+
 def _factor_in(key: str) -> tuple[str, float] | None:
     # "Probability of detection" is a detection, so that is looked for first.
     for group, certainty in (("factors", CERTAIN), ("factor_synonyms", LIKELY)):

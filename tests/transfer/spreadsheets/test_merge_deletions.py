@@ -6,10 +6,8 @@ from apps.panels.services.rounds import close_round
 from apps.projects.errors import Conflict
 from apps.reviews.services.actions import update_action
 from apps.transfer.merging.three_way import Choices
-from tests.api.conftest import api, api_as  # noqa: F401
-from tests.transfer.spreadsheets.test_merge_edits import (
+from tests.transfer.spreadsheets.merging import (
     download,
-    make,  # noqa: F401
     merge,
     modes,
     preview,
@@ -25,7 +23,7 @@ TRAIN = {"what": "Train", "kind": "detection", "status": "done", "evidence": "Co
 
 
 @pytest.fixture
-def pump(make):  # noqa: F811
+def pump(make):
     return make(
         row("FM1", "Leak", "Wear", actions=[GUARD, TRAIN], revised={"O": "2"}, agreed={"D": "6"}),
         row("FM2", "Break", "Fatigue", actions=[TRAIN], predicted={"O": "1"}),
@@ -69,7 +67,7 @@ def test_a_missing_column_of_actions_or_an_unreadable_rating_is_no_deletion(acto
     assert merge(actor, pump, sheet, choices=ALL).changes == []
 
 
-def test_what_the_project_has_changed_is_a_conflict(api, actor, pump):  # noqa: F811
+def test_what_the_project_has_changed_is_a_conflict(api, actor, pump):
     sheet = download(actor, pump)
     rate(actor, pump, "FM1", "9")
     update_action(actor, pump.actions.get(what="Guard"), {"status": "done"})
@@ -93,7 +91,7 @@ def test_what_the_project_has_changed_is_a_conflict(api, actor, pump):  # noqa: 
     assert (after.ratings["TEAM"], len(after.actions)) == ({"S": "9", "D": "4"}, 1)
 
 
-def test_a_shared_severity_goes_only_if_all_its_rows_lack_it(actor, make):  # noqa: F811
+def test_a_shared_severity_goes_only_if_all_its_rows_lack_it(actor, make):
     project = make(*(row(f"FM{n}", "Leak", f"Wear {n}", mode_group="m") for n in (1, 2)))
     sheet = download(actor, project)
     sheet[0]["S"] = ""

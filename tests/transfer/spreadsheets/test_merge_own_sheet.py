@@ -21,8 +21,7 @@ from apps.transfer.spreadsheets.services import (
 )
 from apps.worksheets.project_file import parse
 from apps.workspace.changes import remove
-from tests.api.conftest import api, api_as  # noqa: F401
-from tests.transfer.spreadsheets.test_merge_edits import change, merge, modes, preview, rate, saved
+from tests.transfer.spreadsheets.merging import change, merge, modes, preview, rate, saved
 from tests.worksheets.spreadsheets.sheets import HEADER, ROWS, as_csv, as_xlsx
 
 
@@ -165,7 +164,7 @@ def test_without_a_base_what_was_edited_in_the_project_is_a_conflict(actor, pump
     assert (plan.changes, plan.conflicts, len(plan.kept)) == ([], [], 3)
 
 
-def test_the_api_asks_and_deletes_only_on_request(api, actor, pump, sheet):  # noqa: F811
+def test_the_api_asks_and_deletes_only_on_request(api, actor, pump, sheet):
     rate(actor, pump, "FM1", "9")
     sheet[0]["S"] = 2
     route, body = f"projects/{pump.pk}/import/", saved(sheet[:3])

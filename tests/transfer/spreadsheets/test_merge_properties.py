@@ -10,7 +10,7 @@ from apps.projects.errors import Conflict
 from apps.reviews.services.actions import remove_action, update_action
 from apps.transfer.merging.three_way import Choices
 from apps.workspace.changes import remove
-from tests.transfer.spreadsheets.test_merge_edits import change, download, merge, modes, preview
+from tests.transfer.spreadsheets.merging import change, download, merge, modes, preview
 from tests.transfer.spreadsheets.test_merge_own_sheet import imported
 from tests.worksheets.spreadsheets.sheets import as_csv, as_xlsx
 

@@ -5,8 +5,7 @@ import io
 import pytest
 
 from apps.transfer.merging.three_way import Choices
-from tests.api.conftest import api, api_as  # noqa: F401
-from tests.transfer.spreadsheets.test_merge_edits import (
+from tests.transfer.spreadsheets.merging import (
     change,
     download,
     merge,

@@ -92,15 +92,17 @@ def find_factors(
     return found
 
 
+def _read_as(columns: dict[str, Profile]) -> str:
+    return ", ".join(f"{describe(p)} as {FACTOR_NAMES[f].lower()}" for f, p in columns.items())
+
+
 def _ask_if_kinney(found: FactorColumns, remarks: Remarks) -> None:
     """B, W and E are S, O and D in German, but exposure, chance and effect in Fine and Kinney's."""
     columns = found.ratings.values()
     if {letter_of(p.heading.leaf) for p in columns} == set("bwe") and any(
         number and (number > 10 or number % 1) for p in columns for number in p.numbers
     ):
-        said = ", ".join(
-            f"{describe(p)} as {FACTOR_NAMES[f].lower()}" for f, p in found.ratings.items()
-        )
+        said = _read_as(found.ratings)
         message = f"The letters do not say which factor is which. Is it right to read {said}?"
         remarks.questions.append(Question("columns", message))
 
@@ -171,7 +173,7 @@ def _by_stored_product(
 
 def _with_guesses(choice: Sequence[Candidate], total: Profile, remarks: Remarks) -> FactorColumns:
     guessed = [c for c in choice if c.certainty == 0]
-    said = ", ".join(f"{describe(c.profile)} as {FACTOR_NAMES[c.factor].lower()}" for c in guessed)
+    said = _read_as({c.factor: c.profile for c in guessed})
     hints = [(factor_named(c.profile.heading.leaf) or ("",))[0] for c in guessed]
     if len(guessed) > 1 and hints != [c.factor for c in guessed]:
         message = f"The headings do not say which factor is which. Is it right to read {said}?"

@@ -32,8 +32,9 @@ def map_follow_up(roles: Roles) -> None:
     first = min((profile.index for profile in actions), default=None)
     for profile in roles.profiles[first + 1 :] if first is not None else ():
         given = roles.given[profile.index].role
-        is_open = given in ("note", "done", "action", "item", "effect")
-        if is_open and (role := _role(roles, profile, given)):
+        # In several languages, "effective date" has the word for an effect.
+        may_change = given in ("note", "done", "action", "item", "effect")
+        if may_change and (role := _role(roles, profile, given)):
             roles.give(profile, role)
 
 

@@ -140,10 +140,6 @@ def _from_all_rows(sheet: Sheet, profile: Profile, rows: list[int]) -> Profile:
     """A column that is empty in the rated rows may hold the text of the rows between them."""
     texts = [sheet.own(row, profile.index) for row in rows]
     texts = [text for text in texts if isinstance(text, str) and not is_number(text)]
-    if (
-        not texts
-        or not profile.roles
-        or profile.roles[0] not in ("mode", "failure", "item", "area")
-    ):
+    if not texts or not {"mode", "failure", "item", "area"} & set(profile.roles[:1]):
         return profile
     return replace(profile, cells=[*texts, *profile.cells][: len(profile.cells)])

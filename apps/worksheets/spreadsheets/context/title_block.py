@@ -9,7 +9,7 @@ from apps.worksheets.spreadsheets.files.grid import Sheet, text_of
 from apps.worksheets.spreadsheets.tables.table import Table
 from apps.worksheets.spreadsheets.vocabulary import (
     LIKELY,
-    factor_named,
+    factor_certainty,
     is_heading,
     is_word,
     mentions,
@@ -65,7 +65,7 @@ def _is_filled(text: str) -> bool:
 
 
 def _explains_ratings(label: str) -> bool:
-    return names_product(label) or (factor_named(label) or ("", 0))[1] >= LIKELY
+    return names_product(label) or factor_certainty(label) >= LIKELY
 
 
 def key_of(label: str) -> str | None:

@@ -16,7 +16,7 @@ from apps.worksheets.spreadsheets.files.grid import Collector
 # Reading aids, tab stops, second copies of shapes, and what tracked changes have replaced.
 _NOT_TEXT = {"object", "Fallback", "rt", "tabs", "del", "moveFrom"}
 _NOT_TEXT |= {"pPrChange", "rPrChange", "tcPrChange", "trPrChange"}
-_LEFT_OUT = ("commentReference", "pic", "imagedata")
+_COMMENT, _PICTURES = "commentReference", {"pic", "imagedata"}
 _SHAPES = ("drawing", "pict")
 _CHARACTERS = {"tab": " ", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
 # Word names a style in its own language, and drops the letters that are not ASCII.
@@ -31,8 +31,8 @@ def read_docx(archive: ZipFile, path: str, collector: Collector) -> None:
     stream_xml(archive, path, body := _Body(document, numbers))
     document.finish()
     for sheet in collector.sheets:
-        sheet.has_comments = "commentReference" in body.seen
-        sheet.has_pictures = bool(body.seen - {"commentReference"})
+        sheet.has_comments = _COMMENT in body.seen
+        sheet.has_pictures = bool(body.seen & _PICTURES)
     # A form's title block is often a table at the top of each page.
     if headers := [name for kind, name in parts if kind == "header"]:
         top = Document(collector, "Page header")
@@ -57,7 +57,7 @@ class _Body(XmlHandler):
         self.seen: set[str] = set()
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
-        if name in _LEFT_OUT:
+        if name == _COMMENT or name in _PICTURES:
             self.seen.add(name)
         if name == "del" and "trPr" in (self.row or ()) and not self.ignoring:
             # The mark, the row's properties, and the whole row.

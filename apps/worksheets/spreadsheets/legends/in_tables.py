@@ -18,6 +18,7 @@ from apps.worksheets.spreadsheets.legends.meanings import risk_of
 from apps.worksheets.spreadsheets.ratings.cells import is_number
 from apps.worksheets.spreadsheets.vocabulary import (
     LIKELY,
+    factor_certainty,
     factor_named,
     is_filler,
     is_word,
@@ -171,7 +172,7 @@ def _are_meanings(texts: list[str]) -> bool:
 
 
 def _names_only(text: str) -> bool:
-    return (factor_named(text) or ("", 0))[1] > LIKELY and len(text.split()) < 3
+    return factor_certainty(text) > LIKELY and len(text.split()) < 3
 
 
 def _text_columns(

@@ -10,6 +10,7 @@ from apps.worksheets.spreadsheets.legends.meanings import risk_of, trend_of_figu
 from apps.worksheets.spreadsheets.ratings.cells import grade_in
 from apps.worksheets.spreadsheets.vocabulary import (
     LIKELY,
+    factor_certainty,
     factor_named,
     factors_by_letter,
     is_word,
@@ -98,7 +99,7 @@ def span_codes(low: str, high: str | None) -> tuple[str, ...]:
 
 def names_level(word: str) -> bool:
     """Whether it may stand before a level's number, as "Class" and "Sev" do."""
-    return is_word(word, "headings", "level") or (factor_named(word) or ("", 0))[1] >= LIKELY
+    return is_word(word, "headings", "level") or factor_certainty(word) >= LIKELY
 
 
 def level_in(text: str) -> Level | None:

@@ -228,6 +228,7 @@ class RatingReader:
             if text.startswith(f"{term.code} · "):
                 return level
         key = plain(text[:600])
+        # "High?" is a doubt, not the term High.
         if text.endswith("?") and all(term.label_for(factor) != text for _, term in terms):
             return None
         # Without its signs, "1%" would look like the term 1.

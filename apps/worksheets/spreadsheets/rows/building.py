@@ -154,7 +154,7 @@ class ProjectBuilder:
         mode["actions"], unplaced = actions.read(entry.texts)
         unread = self._read_structure(mode, draft)
         mode["notes"] = self._notes(
-            draft, [*self._own_columns(draft), *unplaced, *unread], entry.texts
+            draft, [*self._extra_columns(draft), *unplaced, *unread], entry.texts
         )
         for texts in entry.further_actions:
             further, unplaced = actions.read(texts)
@@ -176,7 +176,7 @@ class ProjectBuilder:
             self._by_role[table, roles] = [c for c in table.columns if c.role in roles]
         return self._by_role[table, roles]
 
-    def _own_columns(self, draft: Draft) -> list[Column]:
+    def _extra_columns(self, draft: Draft) -> list[Column]:
         """The extra columns, without an RPN that only multiplies the revised ratings."""
         table, entry = draft.table, draft.entry
         notes, revised = self._columns(table, "note"), self._columns(table, "revised")

@@ -15,7 +15,7 @@ from apps.worksheets.spreadsheets.tables.table import Table
 from apps.worksheets.spreadsheets.vocabulary import (
     CERTAIN,
     LIKELY,
-    factor_named,
+    factor_certainty,
     is_filler,
     is_word,
     mentions,
@@ -68,10 +68,10 @@ def _legends_within(table: Table, rated: set[int]) -> Iterator[int]:
 
 def _names_factor(table: Table, row: int) -> bool:
     """Whether a cell is a factor's name, alone or in a title such as "Severity criteria"."""
-    texts = [text for text in _texts(table, row) if 3 < len(text) < 40]
     return any(
-        (factor_named(text) or ("", 0))[1] >= CERTAIN - mentions(text, "headings", "scale")
-        for text in texts
+        factor_certainty(text) >= (LIKELY if mentions(text, "headings", "scale") else CERTAIN)
+        for text in _texts(table, row)
+        if 3 < len(text) < 40
     )
 
 
@@ -121,7 +121,7 @@ def _explains_factor(table: Table, block: list[int]) -> bool:
         return True
     if any(is_number(table.sheet.own(row, c.index)) for row in block for c in ratings):
         return False
-    certainty = (factor_named(" ".join(first.split()[:3])) or ("", 0))[1]
+    certainty = factor_certainty(" ".join(first.split()[:3]))
     is_title = not levels and len(first.split()) < 3 and len(block) > 2
     return certainty >= CERTAIN or (
         certainty >= LIKELY and (is_title or bool(re.search(r"\b1\b", first)))

@@ -15,6 +15,7 @@ from apps.worksheets.spreadsheets.ratings.cells import (
 from apps.worksheets.spreadsheets.vocabulary import (
     CERTAIN,
     LIKELY,
+    factor_certainty,
     factor_named,
     factors_by_letter,
     is_filler,
@@ -201,9 +202,7 @@ def _continues_header(sheet: Sheet, row: int, rows: list[int]) -> bool:
     if sum(map(names_expert, texts)) > 1 or factor_columns(sheet, row):
         return True
     above = {column: text_of(sheet.shown(rows[-1], column)) for column in cells}
-    under_factors = [
-        c for c, text in above.items() if (factor_named(text) or ("", 0))[1] >= CERTAIN
-    ]
+    under_factors = [c for c, text in above.items() if factor_certainty(text) >= CERTAIN]
     if under_factors and all(is_filler(text_of(cells[c])) for c in under_factors):
         return all(len(text) < 30 for text in texts) and not any(map(is_blank, texts))
     if under_factors and len(texts) > len(set(texts)) + 1 and not all(above.values()):

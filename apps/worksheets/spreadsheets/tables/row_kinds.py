@@ -130,7 +130,7 @@ class RowSorter:
         labels = [text_of(c) for i, c in cells.items() if i in words or self.roles[i] == "code"]
         if len(labels) == 1 and is_word(labels[0], "labels", "weight"):
             return "weights"
-        if len(words) <= 1 and labels and self.rated and any(map(_is_figure, labels)):
+        if len(words) <= 1 and labels and self.rated and any(map(_labels_total, labels)):
             return "total"
         if row not in self.rated and self._is_furniture(row, words):
             return "furniture"
@@ -336,6 +336,6 @@ def _is_cut(text: str) -> bool:
     return is_open or is_word(text.rpartition(" ")[2] if " " in text else "", "rows", "joining")
 
 
-def _is_figure(label: str) -> bool:
+def _labels_total(label: str) -> bool:
     is_subtotal = label[:9].lower() == "subtotal "
     return is_subtotal or is_summary(label) or is_word(label, "rows", "statistic")

@@ -6,7 +6,13 @@ from apps.worksheets.spreadsheets.files import cards
 from apps.worksheets.spreadsheets.files.grid import Cell, Merge, Sheet, text_of
 from apps.worksheets.spreadsheets.layout import Remarks
 from apps.worksheets.spreadsheets.ratings.cells import is_mark
-from apps.worksheets.spreadsheets.vocabulary import CERTAIN, LIKELY, factor_named, text_roles
+from apps.worksheets.spreadsheets.vocabulary import (
+    CERTAIN,
+    LIKELY,
+    factor_certainty,
+    factor_named,
+    text_roles,
+)
 
 # Its rows become columns, and a worksheet has no more of those.
 _MAX_ROWS = 120
@@ -35,7 +41,7 @@ def upright(sheet: Sheet, remarks: Remarks) -> Sheet:
     subjects = [
         (row, cells)
         for row, cells in subjects
-        if sum((factor_named(text_of(cell)) or ("", 0))[1] >= LIKELY for cell in cells) < 2
+        if sum(factor_certainty(text_of(cell)) >= LIKELY for cell in cells) < 2
         if not {"factor", "rating"} & {r for cell in cells for r in text_roles(text_of(cell))}
     ]
     if not subjects or not {"S", "O"} <= set(named) or max(map(named.count, named)) > 2:
